@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+#
+# Paths and progress output shared by the scripts in this folder.
+
+top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${TE_BUILD:-$top/build}
+
+die() {
+	echo "${0##*/}: $*" >&2
+	exit 1
+}
+
+need_root() {
+	[ "$(id -u)" = 0 ] || die "this needs root: run it with sudo"
+}
+
+# step TITLE COMMAND...: run a long command with its output in a log, show
+# that it is alive, and print the end of the log if it fails.
+step() {
+	local title=$1 log pid status=0 ticks=0 start=$SECONDS
+	shift
+	mkdir -p "$build/log"
+	log=$build/log/${title//[^A-Za-z0-9]/-}.log
+	printf '%s ' "$title"
+	"$@" >"$log" 2>&1 </dev/null &
+	pid=$!
+	while kill -0 "$pid" 2>/dev/null; do
+		sleep 0.2
+		((++ticks % 25)) || printf .
+	done
+	wait "$pid" || status=$?
+	if [ "$status" != 0 ]; then
+		echo " failed"
+		tail -n 60 "$log" >&2
+		die "the whole output is in $log"
+	fi
+	echo " done ($((SECONDS - start)) s)"
+}
