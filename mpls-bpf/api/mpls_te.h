@@ -97,6 +97,38 @@ struct mpls_te_counters {
 	uint64_t drops;
 };
 
+/* RSVP-TE's setup and hold priorities. */
+#define MPLS_TE_PRIORITIES 8
+
+/* Legs that one entry can have in the module. */
+#define MPLS_TE_MAX_LEGS 128
+
+enum mpls_te_plane {
+	MPLS_TE_PLANE_NONE,
+	MPLS_TE_PLANE_KERNEL,
+	MPLS_TE_PLANE_BPF,
+};
+
+struct mpls_te_capabilities {
+	enum mpls_te_plane plane;
+	/* Per entry.  The kernel has one, or local delivery instead. */
+	uint16_t max_legs;
+};
+
+#define MPLS_TE_MAX_PACKET	  9216
+#define MPLS_TE_MAX_PACKET_LABELS 8
+
+/* An IP packet that zebra hands to the client. */
+struct mpls_te_packet {
+	ifindex_t ifindex;
+	/* The stack it came with, outermost first, in host order: see mpls_lse_decode(). */
+	uint8_t n_labels;
+	mpls_lse_t stack[MPLS_TE_MAX_PACKET_LABELS];
+	/* From the IP header on. */
+	uint16_t length;
+	const uint8_t *data;
+};
+
 /* The answer to each request for an entry. */
 enum mpls_te_result {
 	/* The entry forwards now. */

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * A traffic-engineering client's side of ZEBRA_MPLS_TE.
+ *
+ * The client opens ZAPI sessions of its own (session ids 101 to 103), beside
+ * the daemon's usual zclient, and reconnects by itself.  Requests are packed
+ * into few messages, which leave when the running event returns; zebra carries
+ * them out in order.  No callback is ever made from inside a request.
+ *
+ * zebra removes everything when the session ends, and a request made while it
+ * is down is dropped.  So on each connected() the daemon sends all its state.
+ */
+#ifndef _FRR_MPLS_TE_CLIENT_H
+#define _FRR_MPLS_TE_CLIENT_H
+
+#include "lib/frrevent.h"
+
+#include "mpls-bpf/api/mpls_te.h"
+
+struct mpls_te_client;
+
+/* Any of these may be NULL.  Pointers they are given last only for the call. */
+struct mpls_te_callbacks {
+	/* zebra takes requests now, and holds nothing of ours. */
+	void (*connected)(void *arg, const struct mpls_te_capabilities *capabilities);
+	/* Results that are outstanding will not come. */
+	void (*disconnected)(void *arg);
+	/* One for each mpls_te_entry_set().  After a failure the old entry, if any, stays. */
+	void (*entry_result)(void *arg, const struct mpls_te_key *key, uint32_t serial,
+			     enum mpls_te_result result);
+	/* zebra has switched the group, because its interface has no carrier. */
+	void (*group_switched)(void *arg, uint32_t group);
+	/* For a watched address, at once and on each change.  None: unreachable. */
+	void (*nexthops)(void *arg, const struct ipaddr *address,
+			 const struct mpls_te_nexthop *nexthops, unsigned int n_nexthops);
+	/* One for each mpls_te_bind(). */
+	void (*bind_result)(void *arg, const char *ifname, uint32_t tunnel,
+			    enum mpls_te_result result);
+	/* An LSP ping request that ends here, from an interface enabled for MPLS. */
+	void (*packet)(void *arg, const struct mpls_te_packet *packet);
+};
+
+/* Call after frr_init(), which sets zebra's address.  callbacks must outlive the client. */
+extern struct mpls_te_client *mpls_te_client_new(struct event_loop *loop,
+						 const struct mpls_te_callbacks *callbacks,
+						 void *arg);
+extern void mpls_te_client_free(struct mpls_te_client **client);
+
+/* NULL while zebra is away. */
+extern const struct mpls_te_capabilities *mpls_te_capabilities(const struct mpls_te_client *client);
+
+/* Accept labelled packets from an interface, or stop.  Repeat it for a re-created interface. */
+extern void mpls_te_interface_set(struct mpls_te_client *client, ifindex_t ifindex, bool enabled);
+
+/* Create an entry, or replace it without losing a packet. */
+extern void mpls_te_entry_set(struct mpls_te_client *client, const struct mpls_te_entry *entry,
+			      uint32_t serial);
+extern void mpls_te_entry_delete(struct mpls_te_client *client, const struct mpls_te_key *key);
+
+/* Waits for zebra's answer, a second at most.  False: no such entry, or it has no counters. */
+extern bool mpls_te_entry_counters(struct mpls_te_client *client, const struct mpls_te_key *key,
+				   struct mpls_te_counters *counters);
+
+/* Create or change a group.  Legs of a group that does not exist take their primary hop. */
+extern void mpls_te_group_set(struct mpls_te_client *client, const struct mpls_te_group *group);
+extern void mpls_te_group_delete(struct mpls_te_client *client, uint32_t group);
+
+/* Leaves at once, and overtakes every request that is waiting, here or in zebra. */
+extern void mpls_te_group_switch(struct mpls_te_client *client, uint32_t group, bool switched);
+
+/* Adding a prefix again moves it.  The tunnel need not have an entry yet. */
+extern void mpls_te_route_add(struct mpls_te_client *client, const struct mpls_te_route *route);
+extern void mpls_te_route_delete(struct mpls_te_client *client, const struct prefix *prefix);
+
+/*
+ * Watches are not counted: a second one only repeats the answer.  One of this
+ * router's own addresses has no next hops.
+ */
+extern void mpls_te_watch(struct mpls_te_client *client, const struct ipaddr *address);
+extern void mpls_te_unwatch(struct mpls_te_client *client, const struct ipaddr *address);
+
+/*
+ * Create an interface whose packets enter the tunnel, or point it at another
+ * tunnel.  It has carrier while the tunnel has an entry.  Needs the module.
+ */
+extern void mpls_te_bind(struct mpls_te_client *client, const char *ifname, uint32_t tunnel);
+extern void mpls_te_unbind(struct mpls_te_client *client, const char *ifname);
+
+/*
+ * Put an interface's unreserved bandwidth, in bytes a second, in its link
+ * parameters if it has any, for the IGP to flood.  NULL restores the configured values.
+ */
+extern void mpls_te_bandwidth_set(struct mpls_te_client *client, ifindex_t ifindex,
+				  const float unreserved[MPLS_TE_PRIORITIES]);
+
+/* Send a whole IPv4 or IPv6 packet down a tunnel, with this TTL in the tunnel's label. */
+extern void mpls_te_packet_send(struct mpls_te_client *client, uint32_t tunnel, uint8_t ttl,
+				const void *data, size_t length);
+
+#endif /* _FRR_MPLS_TE_CLIENT_H */
