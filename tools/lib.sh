@@ -37,3 +37,18 @@ step() {
 	fi
 	echo " done ($((SECONDS - start)) s)"
 }
+
+# Make topotests/telab usable: its C helper, and the paths to it and to vtysh.
+use_lab() {
+	local source=$top/topotests/telab/stream.c
+	[ -x "$build/prefix/bin/vtysh" ] || die "nothing is built yet: run make"
+	if [ ! "$build/stream" -nt "$source" ]; then
+		cc -O2 -Wall -Wextra -o "$build/stream.$$" "$source"
+		mv "$build/stream.$$" "$build/stream"
+	fi
+	export TE_BUILD=$build
+	export PYTHONPATH=$top/topotests
+	unset PYTHONDONTWRITEBYTECODE
+	# Debian's Python has pytest and scapy; another may come first on the user's path.
+	export PATH=$build/prefix/bin:/usr/sbin:/usr/bin:/sbin:/bin
+}
