@@ -15,21 +15,32 @@ need_root() {
 	[ "$(id -u)" = 0 ] || die "this needs root: run it with sudo"
 }
 
+# Print a dot now and then until an exit status arrives on stdin, and return that.
+await_status() {
+	local status
+	until read -r -t 5 status || [ $? -le 128 ]; do
+		printf .
+	done
+	return "${status:-1}"
+}
+
 # step TITLE COMMAND...: run a long command with its output in a log, show
 # that it is alive, and print the end of the log if it fails.
 step() {
-	local title=$1 log pid status=0 ticks=0 start=$SECONDS
+	local title=$1 log status start=$SECONDS
 	shift
 	mkdir -p "$build/log"
 	log=$build/log/${title//[^A-Za-z0-9]/-}.log
 	printf '%s ' "$title"
-	"$@" >"$log" 2>&1 </dev/null &
-	pid=$!
-	while kill -0 "$pid" 2>/dev/null; do
-		sleep 0.2
-		((++ticks % 25)) || printf .
-	done
-	wait "$pid" || status=$?
+	# In the foreground, so that Ctrl-C reaches it, and outside any condition, so
+	# that a function stops at its first error.
+	set +e
+	{
+		(set -e; "$@") >"$log" 2>&1 </dev/null
+		echo $?
+	} | await_status
+	status=$?
+	set -e
 	if [ "$status" != 0 ]; then
 		echo " failed"
 		tail -n 60 "$log" >&2

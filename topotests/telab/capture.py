@@ -33,7 +33,8 @@ class Packet:
 
     def raw(self, name: str) -> list[bytes]:
         """The bytes of every occurrence of a field."""
-        return [bytes.fromhex(f.get("unmaskedvalue") or f.get("value", "")) for f in self._fields(name)]
+        values = (f.get("unmaskedvalue", f.get("value", "")) for f in self._fields(name))
+        return [bytes.fromhex(value) for value in values]
 
     def __contains__(self, name: str) -> bool:
         return bool(self.all(name))

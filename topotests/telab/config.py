@@ -58,7 +58,9 @@ def _first_hops(source: NodeSpec) -> Iterator[tuple[NodeSpec, Port]]:
     Hosts carry no transit traffic.  Of equal paths, the one by the earlier link wins.
     """
     seen = {source}
-    queue = [(p.link.metric, i, p.peer.node.number, p.peer.node) for i, p in enumerate(source.ports)]
+    queue = [
+        (p.link.metric, i, p.peer.node.number, p.peer.node) for i, p in enumerate(source.ports)
+    ]
     heapq.heapify(queue)
     while queue:
         distance, first, _, node = heapq.heappop(queue)

@@ -108,7 +108,9 @@ class Lab(ABC):
         self._make_nodes()
         self._make_links()
         for node in self.nodes.values():
-            node.run(["ip", "-batch", "-"], "\n".join(config.ip_commands(topology, node.spec)) + "\n")
+            node.run(
+                ["ip", "-batch", "-"], "\n".join(config.ip_commands(topology, node.spec)) + "\n"
+            )
             for command in node.spec.commands:
                 node.run(command)
         self._each_router(
@@ -196,7 +198,9 @@ class Lab(ABC):
         for near, far in self.topology.links:
             if self._wires and near.link.bridged:
                 for port in (near, far):
-                    veths.append((node_end(port), end(self._wires, _wire_port(port), port.link.mtu)))
+                    veths.append(
+                        (node_end(port), end(self._wires, _wire_port(port), port.link.mtu))
+                    )
             else:
                 veths.append((node_end(near), node_end(far)))
         commands = "".join(f"link add {a} type veth peer {b}\n" for a, b in veths)

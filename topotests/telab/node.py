@@ -107,7 +107,9 @@ class Node:
     def ping(self, destination: str, source: Optional[str] = None, options: str = "") -> bool:
         """Whether one ping is answered."""
         command = ["ping", "-n", "-c1", f"-W{TIME_SCALE:g}", *options.split()]
-        return not self.attempt(command + (["-I", source] if source else []) + [destination]).returncode
+        return not self.attempt(
+            command + (["-I", source] if source else []) + [destination]
+        ).returncode
 
     def wait_ping(self, destination: str, source: Optional[str] = None, options: str = "") -> None:
         __tracebackhide__ = True

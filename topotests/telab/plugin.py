@@ -28,7 +28,9 @@ _running: list[TopogenLab] = []
 
 @functools.cache
 def _succeeds(probe: str) -> bool:
-    return not subprocess.run(["unshare", "--net", "sh", "-c", probe], capture_output=True).returncode
+    return not subprocess.run(
+        ["unshare", "--net", "sh", "-c", probe], capture_output=True
+    ).returncode
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:

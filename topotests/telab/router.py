@@ -23,7 +23,9 @@ Launcher = Callable[[dict[str, str]], None]
 MGMTD_BACK_ENDS = ("zebra", "staticd", "rsvpd")
 FRR_CONF = "/etc/frr/frr.conf"
 
-_CRASH = re.compile(r"^.*(Received signal \d+|assertion \(.*\) failed|Backtrace for \d+ stack)", re.M)
+_CRASH = re.compile(
+    r"^.*(Received signal \d+|assertion \(.*\) failed|Backtrace for \d+ stack)", re.M
+)
 _log = logging.getLogger(__name__)
 
 

@@ -115,17 +115,23 @@ class Stream:
             raise LabError(f"the stream ended with status {self._process.returncode}")
         return self.delivery()
 
-    def delivery(self, receiver: Optional[Node] = None, destination: Optional[str] = None) -> Delivery:
+    def delivery(
+        self, receiver: Optional[Node] = None, destination: Optional[str] = None
+    ) -> Delivery:
         """The result at one receiver or at all together, for one destination or for all."""
         rounds = self._sent()
         times = struct.unpack_from(f"{rounds}Q", self._record, 8)
-        rows = [self._copies(d, receiver, 0, rounds) for d in self.destinations if destination in (d, None)]
+        rows = [
+            self._copies(d, receiver, 0, rounds)
+            for d in self.destinations
+            if destination in (d, None)
+        ]
         gaps = [gap.span() for row in rows for gap in re.finditer(rb"\0+", row)]
         longest = max((end - start for start, end in gaps), default=0)
         bound = max((times[min(e, rounds - 1)] - times[max(s - 1, 0)] for s, e in gaps), default=0)
         sent = rounds * len(rows)
         lost = sum(row.count(0) for row in rows)
-        duplicates = sum(map(sum, rows)) - (sent - lost)
+        duplicates = sum(b"".join(rows)) - (sent - lost)
         outage = round(longest * self.interval_ms, 3)
         return Delivery(sent, sent - lost, lost, duplicates, longest, outage, round(bound / 1e6, 3))
 
@@ -137,7 +143,9 @@ class Stream:
         rows = []
         for node in [receiver] if receiver else self.receivers:
             row = self.receivers.index(node) * len(self.destinations)
-            offset = self._counts_offset + (row + self.destinations.index(destination)) * self._rounds
+            offset = (
+                self._counts_offset + (row + self.destinations.index(destination)) * self._rounds
+            )
             rows.append(self._record[offset + start : offset + end])
         return rows[0] if len(rows) == 1 else bytes(min(sum(c), 255) for c in zip(*rows))
 
@@ -204,7 +212,9 @@ def bulk_tcp(
     """Send megabytes over TCP, or as much as fits in seconds.  A stalled transfer fails."""
     __tracebackhide__ = True
     port = str(next(_ports))
-    listener = server.spawn(["iperf3", "--server", "--one-off", "-p", port], stdout=subprocess.DEVNULL)
+    listener = server.spawn(
+        ["iperf3", "--server", "--one-off", "-p", port], stdout=subprocess.DEVNULL
+    )
     command = ["iperf3", "--json", "--client", destination, "-p", port]
     command += ["--time", str(seconds)] if seconds else ["--bytes", f"{megabytes}M"]
     command += ["--bind", source] if source else []
