@@ -5,6 +5,7 @@
 
 EXTRA_DIST = \
 	.clang-format \
+	.clang-tidy \
 	README.md \
 	bench \
 	doc \
@@ -13,6 +14,7 @@ EXTRA_DIST = \
 	mpls-bpf \
 	patches \
 	rsvpd \
+	setup.cfg \
 	tools \
 	topotests \
 	yang \
@@ -25,6 +27,10 @@ all-local:
 
 check-local:
 	@$(BUILD) check-frr-te
+
+.PHONY: bench
+bench: all
+	@TE_BUILD=$(abs_builddir)/build $(srcdir)/bench/run
 
 clean-local:
 	rm -rf build/obj build/prefix build/obj-libyang

@@ -11,6 +11,7 @@ from .lab import Lab
 from .node import LabError, Node
 from .poll import wait_for
 from .router import Router
+from .standalone import StandaloneLab
 from .topology import Link, Topology
 from .traffic import Delivery, Stream, bulk_tcp
 
@@ -22,6 +23,7 @@ __all__ = [
     "Link",
     "Node",
     "Router",
+    "StandaloneLab",
     "Stream",
     "Topology",
     "bulk_tcp",

@@ -9,12 +9,20 @@ from unittest import mock
 
 from lib import topogen, topotest
 
-from .lab import PRIVATE_DIRECTORIES, Lab
+from .lab import Lab
 from .node import Node
 from .router import Router
 from .topology import NodeSpec, Topology
 
 _fix_host_limits_once = functools.cache(topotest.fix_host_limits)
+
+
+class _FrameworkRouter(topotest.Router):  # type: ignore[misc]
+    def path_exists(self, path: str) -> bool:
+        """Look without starting a process, which is slow under emulation."""
+        return Path(
+            f"/proc/{self.pid}/root", path.replace("/var/run/", "/run/").lstrip("/")
+        ).exists()
 
 
 class TopogenLab(Lab):
@@ -43,7 +51,7 @@ class TopogenLab(Lab):
         return Node(spec, self.tgen.net[spec.name].pid, self.directory / spec.name)
 
     def _make_router(self, spec: NodeSpec) -> Router:
-        gear = self.tgen.add_router(spec.name, private_mounts=PRIVATE_DIRECTORIES)
+        gear = self.tgen.add_router(spec.name, _FrameworkRouter, private_mounts=[])
 
         def launch(daemons: dict[str, str]) -> None:
             gear.net.daemons.update(dict.fromkeys(daemons, 1))
@@ -56,7 +64,7 @@ class TopogenLab(Lab):
 
         return Router(spec, gear.net.pid, Path(gear.gearlogdir), launch)
 
-    def _destroy(self) -> None:
+    def _destroy(self, failed: bool) -> None:
         if self.tgen:
             self.tgen.stop_topology()
 

@@ -21,7 +21,11 @@ from .topology import NodeSpec, Port, Topology
 
 LabT = TypeVar("LabT", bound="Lab")
 
-PRIVATE_DIRECTORIES = ["/etc/frr", "/run/frr", "/var/lib/frr", "/var/tmp/frr"]
+# A shell command that hides a system-wide FRR, and the other routers, from a router.
+_MOUNT_PRIVATE_DIRECTORIES = (
+    "for d in /etc/frr /run/frr /var/lib/frr /var/tmp/frr; do"
+    " mount --mkdir -t tmpfs tmpfs $d || exit; done"
+)
 
 _PER_INTERFACE = {
     "net.ipv4.conf.{}.forwarding": 1,
@@ -70,7 +74,7 @@ class Lab(ABC):
         ...
 
     @abstractmethod
-    def _destroy(self) -> None:
+    def _destroy(self, failed: bool) -> None:
         """Remove the namespaces and all that is left in them."""
 
     def __getitem__(self, name: str) -> Router:
@@ -80,8 +84,8 @@ class Lab(ABC):
     def __enter__(self: LabT) -> LabT:
         try:
             self.start()
-        except BaseException:
-            self._destroy()
+        except BaseException as error:
+            self._destroy(failed=isinstance(error, Exception))
             raise
         return self
 
@@ -91,14 +95,16 @@ class Lab(ABC):
         error: Optional[BaseException],
         traceback: Optional[TracebackType],
     ) -> None:
+        failed = True
         try:
             for node in self.nodes.values():
                 node.end_children()
             if not isinstance(error, KeyboardInterrupt):
                 self._each_router(Router.stop)
                 self.check()
+            failed = isinstance(error, Exception)
         finally:
-            self._destroy()
+            self._destroy(failed)
 
     def start(self) -> None:
         topology = self.topology
@@ -170,7 +176,9 @@ class Lab(ABC):
 
     def _each_router(self, action: Callable[[Router], None]) -> None:
         with ThreadPoolExecutor(4) as pool:
-            list(pool.map(action, self.routers.values()))
+            results = [pool.submit(action, router) for router in self.routers.values()]
+        for result in results:
+            result.result()
 
     def _make_nodes(self) -> None:
         for name, spec in self.topology.nodes.items():
@@ -178,6 +186,7 @@ class Lab(ABC):
                 self.nodes[name] = self._make_host(spec)
             else:
                 self.nodes[name] = self.routers[name] = self._make_router(spec)
+                self.nodes[name].run(_MOUNT_PRIVATE_DIRECTORIES)
             self.nodes[name].sysctl(SYSCTLS)
         if any(port.link.bridged for port, _ in self.topology.links):
             self._wires = self._make_host(NodeSpec("wires", 0, True, [], False))

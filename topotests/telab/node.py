@@ -3,6 +3,7 @@
 
 import ctypes
 import os
+import shlex
 import socket
 import subprocess
 from contextlib import contextmanager
@@ -68,7 +69,8 @@ class Node:
         __tracebackhide__ = True
         result = self.attempt(command, stdin, timeout)
         if result.returncode:
-            raise LabError(f"{self}: {command} exited with {result.returncode}:\n{result.stdout}")
+            shown = command if isinstance(command, str) else shlex.join(command)
+            raise LabError(f"{self}: {shown} exited with {result.returncode}:\n{result.stdout}")
         return result.stdout
 
     def spawn(self, command: Command, **options: Any) -> subprocess.Popen[Any]:

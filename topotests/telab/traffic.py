@@ -87,8 +87,10 @@ class Stream:
     def __enter__(self) -> Stream:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        self.stop()
+    def __exit__(self, error: object, *details: object) -> None:
+        self._process.terminate()
+        if error is None:
+            self.wait()
 
     def wait_flowing(
         self, receiver: Optional[Node] = None, packets: int = 20, timeout: float = TIMEOUT
