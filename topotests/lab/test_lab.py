@@ -57,6 +57,17 @@ def test_stream_counts_gaps(lab):
     assert result.outage_ms == 3.5
 
 
+def test_stream_counts_duplicates(lab):
+    r1, r2 = lab["r1"], lab["r2"]
+    # A sender hears its own multicast, so between them the two get each packet twice.
+    for router, peer in ((r1, "r2"), (r2, "r1")):
+        router.run(f"ip route add 239.1.1.1 dev to-{peer}")
+    stream = Stream(r1, "239.1.1.1", [r1, r2], count=50)
+    result = stream.wait()
+    assert (result.received, result.duplicates) == (50, 50)
+    assert stream.delivery(r2).duplicates == 0
+
+
 def test_carrier_loss_moves_anycast_traffic(lab):
     src, r2, r3 = lab.nodes["src"], lab["r2"], lab["r3"]
     with Stream(src, ANYCAST, [r2, r3]) as stream:
