@@ -121,7 +121,7 @@ struct mpls_te_capabilities {
 /* An IP packet that zebra hands to the client. */
 struct mpls_te_packet {
 	ifindex_t ifindex;
-	/* The stack it came with, outermost first, in host order: see mpls_lse_decode(). */
+	/* The stack it came with, outermost first, as on the wire: see mpls_lse_decode(). */
 	uint8_t n_labels;
 	mpls_lse_t stack[MPLS_TE_MAX_PACKET_LABELS];
 	/* From the IP header on. */

@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Writing rules to the shared arrays.  No system call is involved.
+ *
+ * A program on another CPU may still be reading an element that has just been
+ * unlinked, and would send its packet down someone else's LSP if the element
+ * were filled again.  So freed elements are set aside until the rest have run
+ * out, and return after an RCU grace period, which no program outlasts.
+ */
+#include <zebra.h>
+
+#include <linux/membarrier.h>
+#include <sys/syscall.h>
+
+#include "mpls-bpf/module/mb.h"
+
+/* Far longer than a program runs. */
+#define FALLBACK_GRACE_USEC 10000
+
+struct pool {
+	uint32_t size, used;
+	/* Indexes from here up have never been handed out. */
+	uint32_t fresh;
+	/* One array: reusable indexes from its start, those set aside from its end. */
+	uint32_t *freed, n_reusable, n_aside;
+};
+
+static struct pool entry_pool, leg_pool;
+
+static void pool_init(struct pool *pool, uint32_t size)
+{
+	*pool = (struct pool){ .size = size, .fresh = 1 };
+	pool->freed = XCALLOC(MTYPE_MPLS_BPF, size * sizeof(*pool->freed));
+}
+
+static uint32_t pool_room(const struct pool *pool)
+{
+	return pool->size - 1 - pool->used;
+}
+
+static void wait_for_programs(void)
+{
+	/* It is synchronize_rcu(), except on kernels with nohz_full CPUs, which refuse. */
+	if (syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0) < 0)
+		usleep(FALLBACK_GRACE_USEC);
+}
+
+/* The caller has checked pool_room(). */
+static uint32_t pool_take(struct pool *pool)
+{
+	pool->used++;
+	if (pool->fresh < pool->size)
+		return pool->fresh++;
+
+	if (!pool->n_reusable) {
+		wait_for_programs();
+		memmove(pool->freed, &pool->freed[pool->size - pool->n_aside],
+			pool->n_aside * sizeof(*pool->freed));
+		pool->n_reusable = pool->n_aside;
+		pool->n_aside = 0;
+	}
+	return pool->freed[--pool->n_reusable];
+}
+
+static void pool_give(struct pool *pool, uint32_t index)
+{
+	pool->used--;
+	pool->freed[pool->size - ++pool->n_aside] = index;
+}
+
+static void chain_free(uint32_t head)
+{
+	for (uint32_t index = head & MB_HEAD_LEG_MASK; index; index = mb.legs[index].next) {
+		mb_adjacency_put(mb.legs[index].primary.adjacency);
+		mb_adjacency_put(mb.legs[index].backup.adjacency);
+		pool_give(&leg_pool, index);
+	}
+}
+
+static struct mb_leg *chain_prepend(uint32_t *first)
+{
+	uint32_t index = pool_take(&leg_pool);
+
+	mb.legs[index] = (struct mb_leg){ .next = *first };
+	*first = index;
+	return &mb.legs[index];
+}
+
+static bool hop_fill(struct mb_hop *hop, const struct mb_path *path)
+{
+	hop->adjacency = mb_adjacency_get(path->ifindex, &path->gate);
+	hop->n_labels = path->n_labels;
+	memcpy(hop->labels, path->labels, sizeof(hop->labels));
+	return hop->adjacency != 0;
+}
+
+static bool chain_build(const struct mb_rule *rule, uint32_t *head)
+{
+	*head = 0;
+	if (rule->local)
+		chain_prepend(head);
+
+	for (unsigned int i = rule->n_legs; i-- > 0;) {
+		const struct mb_rule_leg *wanted = &rule->legs[i];
+		struct mb_leg *leg = chain_prepend(head);
+
+		leg->group = wanted->group;
+		leg->mtu = rule->mtu;
+		if (!hop_fill(&leg->primary, &wanted->primary) ||
+		    (wanted->group && !hop_fill(&leg->backup, &wanted->backup))) {
+			chain_free(*head);
+			return false;
+		}
+	}
+
+	if (rule->multipath && rule->n_legs > 1)
+		*head |= rule->n_legs << MB_HEAD_PATHS_SHIFT;
+	return true;
+}
+
+enum mpls_te_result mb_slot_set(uint32_t slot, const struct mb_rule *rule)
+{
+	uint32_t index = mb.slots[slot], head, old_head;
+
+	if ((!index && !pool_room(&entry_pool)) ||
+	    rule->n_legs + rule->local > pool_room(&leg_pool) || !chain_build(rule, &head))
+		return MPLS_TE_TABLE_FULL;
+
+	if (!index) {
+		index = pool_take(&entry_pool);
+		mb.entries[index] = (struct mb_entry){ .head = head, .owner = rule->owner };
+		MB_PUBLISH(mb.slots[slot], index);
+		return MPLS_TE_OK;
+	}
+
+	old_head = mb.entries[index].head;
+	mb.entries[index].owner = rule->owner;
+	MB_PUBLISH(mb.entries[index].head, head);
+	chain_free(old_head);
+	return MPLS_TE_OK;
+}
+
+void mb_slot_clear(uint32_t slot)
+{
+	uint32_t index = mb.slots[slot];
+
+	if (!index)
+		return;
+	MB_PUBLISH(mb.slots[slot], 0);
+	chain_free(mb.entries[index].head);
+	pool_give(&entry_pool, index);
+}
+
+const struct mb_entry *mb_slot_entry(uint32_t slot)
+{
+	return mb.slots[slot] ? &mb.entries[mb.slots[slot]] : NULL;
+}
+
+void mb_table_usage(uint32_t *entries, uint32_t *legs)
+{
+	*entries = entry_pool.used;
+	*legs = leg_pool.used;
+}
+
+void mb_table_init(void)
+{
+	pool_init(&entry_pool, mb.n_entries);
+	pool_init(&leg_pool, mb.n_legs);
+}
+
+void mb_table_finish(void)
+{
+	XFREE(MTYPE_MPLS_BPF, entry_pool.freed);
+	XFREE(MTYPE_MPLS_BPF, leg_pool.freed);
+}

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The client's entries, indexed by key and by protection group.
+ */
+#include <zebra.h>
+
+#include "mpls-bpf/zebra/te_private.h"
+
+static int entry_cmp(const struct te_entry *a, const struct te_entry *b)
+{
+	if (a->spec.key.type != b->spec.key.type)
+		return numcmp(a->spec.key.type, b->spec.key.type);
+	return numcmp(a->spec.key.id, b->spec.key.id);
+}
+
+DECLARE_RBTREE_UNIQ(te_entries, struct te_entry, item, entry_cmp);
+DECLARE_DLIST(te_members, struct te_member, item);
+
+static struct te_entries_head entries = INIT_RBTREE_UNIQ(entries);
+/* A list is set up when first used, so that a zebra without TE never touches these pages. */
+static struct te_members_head groups[MPLS_TE_MAX_GROUPS];
+
+static struct te_entry *find(const struct mpls_te_key *key)
+{
+	struct te_entry wanted = { .spec.key = *key };
+
+	return te_entries_find(&entries, &wanted);
+}
+
+const struct te_entry *te_entry_find(enum mpls_te_key_type type, uint32_t id)
+{
+	return find(&(struct mpls_te_key){ .type = type, .id = id });
+}
+
+static bool key_is_valid(const struct mpls_te_key *key)
+{
+	if (key->type == MPLS_TE_KEY_LABEL)
+		return IS_MPLS_UNRESERVED_LABEL(key->id);
+	return key->type == MPLS_TE_KEY_TUNNEL && key->id > 0 && key->id <= UINT16_MAX;
+}
+
+static bool hop_is_valid(const struct mpls_te_hop *hop)
+{
+	for (unsigned int i = 0; i < hop->n_labels; i++)
+		if (hop->labels[i] > MPLS_LABEL_MAX || hop->labels[i] == MPLS_LABEL_IMPLICIT_NULL)
+			return false;
+	return !hop->ifindex || !IS_IPADDR_NONE(&hop->gate);
+}
+
+static enum mpls_te_result check(const struct mpls_te_entry *spec)
+{
+	if (!te_plane)
+		return MPLS_TE_NO_DATAPLANE;
+	if (!key_is_valid(&spec->key) || (spec->key.type == MPLS_TE_KEY_TUNNEL && spec->local))
+		return MPLS_TE_FAILED;
+	if (spec->n_legs > MPLS_TE_MAX_LEGS)
+		return MPLS_TE_TABLE_FULL;
+
+	for (unsigned int i = 0; i < spec->n_legs; i++) {
+		const struct mpls_te_leg *leg = &spec->legs[i];
+
+		if (leg->group >= MPLS_TE_MAX_GROUPS || !hop_is_valid(&leg->primary) ||
+		    !hop_is_valid(&leg->backup))
+			return MPLS_TE_FAILED;
+		/* The other hop's interface may be gone: that can be the failure under repair. */
+		if (!te_leg_active_hop(leg)->ifindex ||
+		    !if_lookup_by_index(te_leg_active_hop(leg)->ifindex, VRF_DEFAULT))
+			return MPLS_TE_NO_INTERFACE;
+	}
+
+	if (spec->key.type == MPLS_TE_KEY_LABEL && te_lsp_table_taken(spec->key.id))
+		return MPLS_TE_LABEL_TAKEN;
+	return MPLS_TE_OK;
+}
+
+static void remember(const struct mpls_te_entry *spec)
+{
+	size_t per_leg = sizeof(struct te_member) + sizeof(struct mpls_te_leg);
+	struct te_entry *entry = XCALLOC(MTYPE_MPLS_TE, sizeof(*entry) + spec->n_legs * per_leg);
+	struct mpls_te_leg *legs = (struct mpls_te_leg *)&entry->members[spec->n_legs];
+
+	entry->spec = *spec;
+	entry->spec.legs = legs;
+	for (unsigned int i = 0; i < spec->n_legs; i++) {
+		struct te_members_head *members = &groups[spec->legs[i].group];
+
+		legs[i] = spec->legs[i];
+		if (!legs[i].group)
+			continue;
+		if (!te_members_count(members))
+			te_members_init(members);
+		entry->members[i].entry = entry;
+		te_members_add_tail(members, &entry->members[i]);
+	}
+	te_entries_add(&entries, entry);
+}
+
+static void forget(struct te_entry *entry)
+{
+	for (unsigned int i = 0; i < entry->spec.n_legs; i++)
+		if (entry->spec.legs[i].group)
+			te_members_del(&groups[entry->spec.legs[i].group], &entry->members[i]);
+	te_entries_del(&entries, entry);
+	XFREE(MTYPE_MPLS_TE, entry);
+}
+
+/* Let zebra's own tables follow the plane. */
+static void publish(const struct mpls_te_entry *spec)
+{
+	if (spec->key.type == MPLS_TE_KEY_LABEL)
+		te_lsp_table_set(spec);
+	else
+		te_tunnel_update(spec->key.id);
+}
+
+bool te_entry_ready(const struct mpls_te_entry *spec)
+{
+	return !te_plane || !te_plane->entry_ready || check(spec) != MPLS_TE_OK ||
+	       te_plane->entry_ready(spec);
+}
+
+enum mpls_te_result te_entry_set(const struct mpls_te_entry *spec)
+{
+	enum mpls_te_result result = check(spec);
+	struct te_entry *old;
+
+	if (result == MPLS_TE_OK)
+		result = te_plane->entry_set(spec);
+	if (result != MPLS_TE_OK)
+		return result;
+
+	old = find(&spec->key);
+	if (old)
+		forget(old);
+	remember(spec);
+	publish(spec);
+	return MPLS_TE_OK;
+}
+
+static void withdraw(struct te_entry *entry)
+{
+	struct mpls_te_key key = entry->spec.key;
+
+	te_plane->entry_delete(&key);
+	forget(entry);
+	if (key.type == MPLS_TE_KEY_LABEL)
+		te_lsp_table_delete(key.id);
+	else
+		te_tunnel_update(key.id);
+}
+
+void te_entry_delete(const struct mpls_te_key *key)
+{
+	struct te_entry *entry = find(key);
+
+	if (entry)
+		withdraw(entry);
+}
+
+void te_entry_delete_all(void)
+{
+	struct te_entry *entry;
+
+	while ((entry = te_entries_first(&entries)))
+		withdraw(entry);
+}
+
+size_t te_entry_count_members(uint32_t group)
+{
+	return te_members_count(&groups[group]);
+}
+
+void te_entry_follow_group(uint32_t group)
+{
+	struct te_member *member;
+
+	if (!te_entry_count_members(group))
+		return;
+
+	frr_each (te_members, &groups[group], member) {
+		const struct mpls_te_entry *spec = &member->entry->spec;
+
+		if (te_plane->group_write || te_plane->entry_set(spec) == MPLS_TE_OK)
+			publish(spec);
+	}
+}

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Shared by the files of the front end.  te_zapi.c has the overview.
+ */
+#ifndef _ZEBRA_TE_PRIVATE_H
+#define _ZEBRA_TE_PRIVATE_H
+
+#include "lib/memory.h"
+#include "lib/typesafe.h"
+
+#include "zebra/rib.h"
+
+#include "mpls-bpf/api/mpls_te_msg.h"
+#include "mpls-bpf/zebra/te_plane.h"
+
+DECLARE_MTYPE(MPLS_TE);
+
+/* NULL when nothing forwards MPLS. */
+extern const struct te_plane *te_plane;
+extern const struct te_plane te_kernel_plane;
+
+PREDECL_RBTREE_UNIQ(te_entries);
+PREDECL_DLIST(te_members);
+
+/* A leg's place in its group. */
+struct te_member {
+	struct te_members_item item;
+	struct te_entry *entry;
+};
+
+struct te_entry {
+	struct te_entries_item item;
+	struct mpls_te_entry spec;
+	/* One for each leg.  They and the legs share the entry's allocation. */
+	struct te_member members[];
+};
+
+/* te_zapi.c */
+extern void te_send(const struct mpls_te_msg *msg);
+extern bool te_client_is_behind(void);
+
+/* te_entry.c */
+extern const struct te_entry *te_entry_find(enum mpls_te_key_type type, uint32_t id);
+extern bool te_entry_ready(const struct mpls_te_entry *spec);
+extern enum mpls_te_result te_entry_set(const struct mpls_te_entry *spec);
+extern void te_entry_delete(const struct mpls_te_key *key);
+extern void te_entry_delete_all(void);
+extern void te_entry_follow_group(uint32_t group);
+extern size_t te_entry_count_members(uint32_t group);
+
+/* te_lsp_table.c */
+extern enum nexthop_types_t te_hop_gate(const struct mpls_te_hop *hop, union g_addr *gate);
+extern bool te_lsp_table_taken(mpls_label_t label);
+extern void te_lsp_table_set(const struct mpls_te_entry *spec);
+extern void te_lsp_table_delete(mpls_label_t label);
+
+/* te_group.c; the first three on any pthread */
+extern void te_group_switch(uint32_t id, bool switched, uint32_t serial);
+extern void te_group_carrier_lost(ifindex_t ifindex);
+extern size_t te_group_interfaces(ifindex_t *ifindexes, size_t max, bool polled_only);
+extern void te_group_request(const struct mpls_te_msg *msg);
+extern void te_group_reset(bool accept_switches);
+
+/* te_carrier.c */
+extern void te_carrier_start(void);
+extern void te_carrier_poll(void);
+extern void te_carrier_stop(void);
+
+/* te_route.c */
+extern void te_route_add(const struct mpls_te_route *route);
+extern void te_route_delete(const struct prefix *prefix);
+extern void te_route_delete_all(void);
+extern void te_tunnel_update(uint32_t id);
+extern void te_tunnel_update_all(void);
+extern uint32_t te_tunnel_mtu(uint32_t id);
+
+/* te_watch.c */
+extern void te_watch_add(const struct ipaddr *address);
+extern void te_watch_delete(const struct ipaddr *address);
+extern void te_watch_delete_all(void);
+
+/* te_interface.c */
+extern void te_interface_enable(ifindex_t ifindex, bool enabled);
+extern bool te_interface_is_enabled(ifindex_t ifindex);
+extern void te_interface_bandwidth(ifindex_t ifindex, const float *unreserved);
+extern void te_interface_reset_all(void);
+extern void te_interface_finish(void);
+
+/* te_kernel.c */
+extern void te_kernel_input_forget(ifindex_t ifindex);
+
+/* te_echo.c */
+extern void te_echo_start(void);
+extern void te_echo_stop(void);
+extern void te_echo_send(uint32_t tunnel, uint8_t ttl, const struct mpls_te_packet *packet);
+
+#endif /* _ZEBRA_TE_PRIVATE_H */

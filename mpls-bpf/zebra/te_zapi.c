@@ -1,0 +1,369 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * zebra's front end for traffic engineering: the ZEBRA_MPLS_TE command.
+ *
+ * One client at a time owns the entries, groups, steered routes and watches;
+ * its hello claims them and the end of its session removes them.  The front end
+ * keeps that state, checks requests, and drives a forwarding plane (te_plane.h)
+ * directly.  zebra's LSP work queue is not used, because it holds each change
+ * for 10 ms and confirms none.
+ *
+ * The owner's requests are carried out in order, a slice of time at a go, so a
+ * burst of installs does not hold up the rest of zebra.  Group switches and
+ * counter queries come on other sessions and do not wait their turn.
+ */
+#include <zebra.h>
+
+#include "mpls-bpf/zebra/te_netlink.h"
+
+#include <sys/un.h>
+
+#include "lib/libfrr.h"
+
+#include "zebra/zebra_router.h"
+#include "zebra/zserv.h"
+
+#include "mpls-bpf/zebra/te_private.h"
+#include "mpls-bpf/zebra/zebra_mpls_te.h"
+
+DEFINE_MTYPE(ZEBRA, MPLS_TE, "MPLS TE");
+
+#define SLICE_USEC	   2000
+#define NOT_READY_RETRY_MS 1
+/* Messages waiting for the client, beyond which it is sent no packets. */
+#define MAX_BACKLOG 256
+
+const struct te_plane *te_plane;
+
+static struct {
+	const struct te_plane *offered;
+	int namespace_lock;
+
+	struct zserv *owner;
+	struct stream_fifo requests;
+	struct event *t_work;
+	struct stream *answers;
+	struct event *t_flush;
+
+	uint64_t bad_requests;
+} te = { .namespace_lock = -1 };
+
+static void send_stream(struct zserv *client, struct stream *s)
+{
+	stream_putw_at(s, 0, stream_get_endp(s));
+	zserv_send_message(client, stream_dup(s));
+	stream_reset(s);
+}
+
+static void flush_answers(struct event *event)
+{
+	if (stream_get_endp(te.answers))
+		send_stream(te.owner, te.answers);
+}
+
+static bool append(struct stream *s, const struct mpls_te_msg *msg)
+{
+	if (!stream_get_endp(s))
+		zclient_create_header(s, ZEBRA_MPLS_TE, VRF_DEFAULT);
+	return mpls_te_msg_encode(s, msg);
+}
+
+void te_send(const struct mpls_te_msg *msg)
+{
+	if (!te.owner)
+		return;
+	if (!append(te.answers, msg)) {
+		flush_answers(NULL);
+		append(te.answers, msg);
+	}
+	event_add_event(zrouter.master, flush_answers, NULL, 0, &te.t_flush);
+}
+
+bool te_client_is_behind(void)
+{
+	return stream_fifo_count_safe(te.owner->obuf_fifo) > MAX_BACKLOG;
+}
+
+uint64_t te_bad_requests(void)
+{
+	return te.bad_requests;
+}
+
+static void bad_request(const struct zserv *client, const struct mpls_te_msg *msg)
+{
+	te.bad_requests++;
+	/* Logged at each power of two. */
+	if (!(te.bad_requests & (te.bad_requests - 1)))
+		zlog_warn("MPLS TE: ignored a request of type %u from %s (%" PRIu64 " so far)",
+			  msg->type, zebra_route_string(client->proto), te.bad_requests);
+}
+
+static void answer_entry(const struct mpls_te_msg *request, enum mpls_te_result result)
+{
+	te_send(&(struct mpls_te_msg){ .type = MPLS_TE_MSG_ENTRY_RESULT,
+				       .serial = request->serial,
+				       .key = request->entry.key,
+				       .result = result });
+}
+
+static void answer_counters(struct zserv *client, const struct mpls_te_msg *request)
+{
+	struct mpls_te_msg answer = { .type = MPLS_TE_MSG_COUNTERS,
+				      .serial = request->serial,
+				      .result = MPLS_TE_FAILED };
+	struct stream *s = stream_new(ZEBRA_SMALL_PACKET_SIZE);
+
+	if (te_entry_find(request->key.type, request->key.id) && te_plane->entry_counters &&
+	    te_plane->entry_counters(&request->key, &answer.counters))
+		answer.result = MPLS_TE_OK;
+	append(s, &answer);
+	send_stream(client, s);
+	stream_free(s);
+}
+
+static void bind_interface(const struct mpls_te_msg *request)
+{
+	struct mpls_te_msg answer = *request;
+
+	answer.type = MPLS_TE_MSG_BIND_RESULT;
+	if (!te_plane)
+		answer.result = MPLS_TE_NO_DATAPLANE;
+	else if (!te_plane->bind)
+		answer.result = MPLS_TE_NEEDS_MODULE;
+	else if (!request->tunnel || request->tunnel > UINT16_MAX)
+		answer.result = MPLS_TE_FAILED;
+	else
+		answer.result = te_plane->bind(request->ifname, request->tunnel,
+					       te_tunnel_mtu(request->tunnel));
+	te_send(&answer);
+}
+
+static void unbind_interface(const char *ifname)
+{
+	if (te_plane && te_plane->unbind)
+		te_plane->unbind(ifname);
+}
+
+static void carry_out(const struct mpls_te_msg *msg)
+{
+	switch (msg->type) {
+	case MPLS_TE_MSG_INTERFACE:
+		te_interface_enable(msg->ifindex, msg->enabled);
+		break;
+	case MPLS_TE_MSG_ENTRY_SET:
+		answer_entry(msg, te_entry_set(&msg->entry));
+		break;
+	case MPLS_TE_MSG_ENTRY_DELETE:
+		te_entry_delete(&msg->key);
+		break;
+	case MPLS_TE_MSG_GROUP_SET:
+	case MPLS_TE_MSG_GROUP_DELETE:
+	case MPLS_TE_MSG_GROUP_SWITCH:
+		te_group_request(msg);
+		break;
+	case MPLS_TE_MSG_ROUTE_ADD:
+		te_route_add(&msg->route);
+		break;
+	case MPLS_TE_MSG_ROUTE_DELETE:
+		te_route_delete(&msg->route.prefix);
+		break;
+	case MPLS_TE_MSG_WATCH:
+		te_watch_add(&msg->address);
+		break;
+	case MPLS_TE_MSG_UNWATCH:
+		te_watch_delete(&msg->address);
+		break;
+	case MPLS_TE_MSG_BIND:
+		bind_interface(msg);
+		break;
+	case MPLS_TE_MSG_UNBIND:
+		unbind_interface(msg->ifname);
+		break;
+	case MPLS_TE_MSG_BANDWIDTH:
+		te_interface_bandwidth(msg->ifindex, msg->enabled ? msg->unreserved : NULL);
+		break;
+	case MPLS_TE_MSG_PACKET_OUT:
+		te_echo_send(msg->tunnel, msg->ttl, &msg->packet);
+		break;
+	case MPLS_TE_MSG_HELLO:
+	case MPLS_TE_MSG_COUNTERS_GET:
+	case MPLS_TE_MSG_CAPABILITIES:
+	case MPLS_TE_MSG_ENTRY_RESULT:
+	case MPLS_TE_MSG_COUNTERS:
+	case MPLS_TE_MSG_GROUP_SWITCHED:
+	case MPLS_TE_MSG_NEXTHOPS:
+	case MPLS_TE_MSG_BIND_RESULT:
+	case MPLS_TE_MSG_PACKET_IN:
+		bad_request(te.owner, msg);
+		break;
+	}
+}
+
+/* False, with the request left in the stream, if it has to wait. */
+static bool take_request(struct stream *s)
+{
+	size_t start = stream_get_getp(s);
+	union mpls_te_msg_space space;
+	struct mpls_te_msg msg;
+
+	if (!mpls_te_msg_decode(s, &msg, &space)) {
+		bad_request(te.owner, &msg);
+		if (msg.type == MPLS_TE_MSG_ENTRY_SET)
+			answer_entry(&msg, MPLS_TE_FAILED);
+	} else if (msg.type == MPLS_TE_MSG_ENTRY_SET && !te_entry_ready(&msg.entry)) {
+		stream_set_getp(s, start);
+		return false;
+	} else {
+		carry_out(&msg);
+	}
+	return true;
+}
+
+static void work(struct event *event)
+{
+	struct timeval start;
+	struct stream *s;
+
+	monotime(&start);
+	while ((s = stream_fifo_head(&te.requests))) {
+		if (!STREAM_READABLE(s)) {
+			stream_free(stream_fifo_pop(&te.requests));
+		} else if (monotime_since(&start, NULL) > SLICE_USEC) {
+			event_add_timer_msec(zrouter.master, work, NULL, 0, &te.t_work);
+			break;
+		} else if (!take_request(s)) {
+			event_add_timer_msec(zrouter.master, work, NULL, NOT_READY_RETRY_MS,
+					     &te.t_work);
+			break;
+		}
+	}
+	flush_answers(NULL);
+}
+
+static void release(void)
+{
+	if (!te.owner)
+		return;
+	te.owner = NULL;
+	event_cancel(&te.t_work);
+	event_cancel(&te.t_flush);
+	stream_fifo_deinit(&te.requests);
+	stream_free(te.answers);
+
+	te_echo_stop();
+	te_carrier_stop();
+	te_watch_delete_all();
+	te_route_delete_all();
+	unbind_interface(NULL);
+	te_entry_delete_all();
+	te_group_reset(false);
+	te_interface_reset_all();
+}
+
+static void claim(struct zserv *client)
+{
+	struct mpls_te_msg answer = { .type = MPLS_TE_MSG_CAPABILITIES };
+
+	release();
+	te.owner = client;
+	stream_fifo_init(&te.requests);
+	te.answers = stream_new(ZEBRA_MAX_PACKET_SIZ);
+
+	te_group_reset(true);
+	if (te_plane) {
+		answer.capabilities = te_plane->capabilities;
+		te_carrier_start();
+		te_echo_start();
+	}
+	te_send(&answer);
+}
+
+void zread_mpls_te(ZAPI_HANDLER_ARGS)
+{
+	union mpls_te_msg_space space;
+	struct mpls_te_msg request;
+
+	while (client != te.owner && STREAM_READABLE(msg)) {
+		bool valid = mpls_te_msg_decode(msg, &request, &space);
+
+		if (valid && request.type == MPLS_TE_MSG_HELLO)
+			claim(client);
+		else if (valid && request.type == MPLS_TE_MSG_COUNTERS_GET)
+			answer_counters(client, &request);
+		else if (valid && request.type == MPLS_TE_MSG_GROUP_SWITCH && te.owner)
+			te_group_request(&request);
+		else
+			bad_request(client, &request);
+	}
+
+	if (STREAM_READABLE(msg)) {
+		stream_fifo_push(&te.requests, stream_dup(msg));
+		event_add_event(zrouter.master, work, NULL, 0, &te.t_work);
+	}
+}
+
+/* The main pthread may be busy for long, with a large show command for one. */
+void zebra_mpls_te_peek(struct stream *msg)
+{
+	union mpls_te_msg_space space;
+	struct mpls_te_msg request;
+
+	stream_set_getp(msg, ZEBRA_HEADER_SIZE);
+	if (mpls_te_msg_decode(msg, &request, &space) && request.type == MPLS_TE_MSG_GROUP_SWITCH)
+		te_group_switch(request.group.id, request.group.switched, request.serial);
+}
+
+static int client_closed(struct zserv *client)
+{
+	if (client == te.owner)
+		release();
+	return 0;
+}
+
+/*
+ * A plane removes whatever it finds of an earlier zebra, so a second one,
+ * started by mistake, must not start a plane.  An abstract socket's name belongs
+ * to the network namespace, and is freed however its holder ends.
+ */
+static bool lock_namespace(void)
+{
+	static const struct sockaddr_un name = { .sun_family = AF_UNIX,
+						 .sun_path = "\0frr-zebra-mpls-te" };
+
+	te.namespace_lock = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	if (bind(te.namespace_lock, (const struct sockaddr *)&name, sizeof(name)) == 0)
+		return true;
+	zlog_warn("MPLS TE: no forwarding, another zebra runs in this network namespace: %m");
+	return false;
+}
+
+void te_plane_offer(const struct te_plane *plane)
+{
+	te.offered = plane;
+}
+
+static int finish(void)
+{
+	if (te_plane && te_plane->stop)
+		te_plane->stop();
+	te_plane = NULL;
+	te_interface_finish();
+	te_nl_close();
+	if (te.namespace_lock >= 0)
+		close(te.namespace_lock);
+	return 0;
+}
+
+void zebra_mpls_te_init(void)
+{
+	hook_register(zserv_client_close, client_closed);
+	hook_register(frr_fini, finish);
+
+	if ((!te.offered && !te_kernel_has_mpls()) || !lock_namespace())
+		return;
+	/* The kernel's plane starts in any case: the last zebra may have used it. */
+	if (te_kernel_plane.start())
+		te_plane = &te_kernel_plane;
+	if (te.offered && te.offered->start())
+		te_plane = te.offered;
+}

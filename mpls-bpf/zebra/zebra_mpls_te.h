@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * What the rest of zebra calls in the traffic-engineering front end.
+ */
+#ifndef _ZEBRA_MPLS_TE_H
+#define _ZEBRA_MPLS_TE_H
+
+#include "lib/if.h"
+#include "lib/nexthop.h"
+#include "lib/table.h"
+
+#include "zebra/zapi_msg.h"
+
+/* Before zebra reads the kernel's interfaces, so that it finds the plane's among them. */
+extern void zebra_mpls_te_init(void);
+
+/* The handler of ZEBRA_MPLS_TE. */
+extern void zread_mpls_te(ZAPI_HANDLER_ARGS);
+
+/* On a client's own pthread, for each such message, before it is queued for the handler. */
+extern void zebra_mpls_te_peek(struct stream *msg);
+
+/* The interface has appeared, or its state, MPLS setting or link parameters have changed. */
+extern void zebra_mpls_te_if_update(struct interface *ifp);
+extern void zebra_mpls_te_if_delete(struct interface *ifp);
+
+/* The routes of this node are about to be selected again. */
+extern void zebra_mpls_te_rib_update(struct route_node *rn);
+
+/* Whether this is the next hop that stands for a tunnel, which no connected route covers. */
+extern bool zebra_mpls_te_is_tunnel(const struct nexthop *nexthop);
+
+#endif /* _ZEBRA_MPLS_TE_H */
