@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* RSVP's assigned numbers. */
+#ifndef _FRR_RSVP_CODES_H
+#define _FRR_RSVP_CODES_H
+
+#define RSVP_VERSION	       1
+#define RSVP_HEADER_LEN	       8
+#define RSVP_OBJECT_HEADER_LEN 4
+
+/* Message types */
+#define RSVP_MSG_PATH	   1
+#define RSVP_MSG_RESV	   2
+#define RSVP_MSG_PATH_ERR  3
+#define RSVP_MSG_RESV_ERR  4
+#define RSVP_MSG_PATH_TEAR 5
+#define RSVP_MSG_RESV_TEAR 6
+#define RSVP_MSG_RESV_CONF 7
+#define RSVP_MSG_BUNDLE	   12
+#define RSVP_MSG_ACK	   13
+#define RSVP_MSG_SREFRESH  15
+#define RSVP_MSG_HELLO	   20
+#define RSVP_MSG_TYPES	   21
+
+/* Object classes */
+#define RSVP_CLASS_NULL		     0
+#define RSVP_CLASS_SESSION	     1
+#define RSVP_CLASS_HOP		     3
+#define RSVP_CLASS_INTEGRITY	     4
+#define RSVP_CLASS_TIME_VALUES	     5
+#define RSVP_CLASS_ERROR_SPEC	     6
+#define RSVP_CLASS_SCOPE	     7
+#define RSVP_CLASS_STYLE	     8
+#define RSVP_CLASS_FLOWSPEC	     9
+#define RSVP_CLASS_FILTER_SPEC	     10
+#define RSVP_CLASS_SENDER_TEMPLATE   11
+#define RSVP_CLASS_SENDER_TSPEC	     12
+#define RSVP_CLASS_ADSPEC	     13
+#define RSVP_CLASS_POLICY_DATA	     14
+#define RSVP_CLASS_RESV_CONFIRM	     15
+#define RSVP_CLASS_LABEL	     16
+#define RSVP_CLASS_LABEL_REQUEST     19
+#define RSVP_CLASS_ERO		     20
+#define RSVP_CLASS_RRO		     21
+#define RSVP_CLASS_HELLO	     22
+#define RSVP_CLASS_MESSAGE_ID	     23
+#define RSVP_CLASS_MESSAGE_ID_ACK    24
+#define RSVP_CLASS_MESSAGE_ID_LIST   25
+#define RSVP_CLASS_S2L_SUB_LSP	     50
+#define RSVP_CLASS_DETOUR	     63
+#define RSVP_CLASS_SERO		     200
+#define RSVP_CLASS_FAST_REROUTE	     205
+#define RSVP_CLASS_SESSION_ATTRIBUTE 207
+
+/* STYLE option vectors (RFC 2205 section A.7) */
+#define RSVP_STYLE_FF 0x0a
+#define RSVP_STYLE_SE 0x12
+
+/* SESSION_ATTRIBUTE flags (RFC 3209, 4090, 5712) */
+#define RSVP_ATTR_LOCAL_PROTECTION     0x01
+#define RSVP_ATTR_LABEL_RECORDING      0x02
+#define RSVP_ATTR_SE_STYLE	       0x04
+#define RSVP_ATTR_BANDWIDTH_PROTECTION 0x08
+#define RSVP_ATTR_NODE_PROTECTION      0x10
+#define RSVP_ATTR_SOFT_PREEMPTION      0x40
+#define RSVP_ATTR_ANY_PROTECTION                                                                   \
+	(RSVP_ATTR_LOCAL_PROTECTION | RSVP_ATTR_BANDWIDTH_PROTECTION | RSVP_ATTR_NODE_PROTECTION)
+
+/* FAST_REROUTE flags (RFC 4090 section 4.1) */
+#define RSVP_FRR_ONE_TO_ONE 0x01
+#define RSVP_FRR_FACILITY   0x02
+
+/* Flags of an address in an RRO (RFC 3209, 4090, 4561) */
+#define RSVP_RRO_PROTECTION_AVAILABLE 0x01
+#define RSVP_RRO_PROTECTION_IN_USE    0x02
+#define RSVP_RRO_BANDWIDTH_PROTECTION 0x04
+#define RSVP_RRO_NODE_PROTECTION      0x08
+#define RSVP_RRO_NODE_ID	      0x20
+
+/* Priorities run from 0, the strongest, to 7. */
+#define RSVP_PRIORITIES	     8
+#define RSVP_LOWEST_PRIORITY 7
+
+#define RSVP_L3PID_IPV4 0x0800
+#define RSVP_L3PID_IPV6 0x86dd
+#define RSVP_L3PID_MPLS 0x8847
+
+/* ERROR_SPEC flag (RFC 3473 section 4.4) */
+#define RSVP_ERROR_PATH_STATE_REMOVED 0x04
+
+/* An error code and its value as one number, so that they are named and compared together. */
+#define RSVP_ERR(code, value) ((uint32_t)(code) << 16 | (value))
+#define RSVP_ERR_CODE(err)    ((uint8_t)((err) >> 16))
+#define RSVP_ERR_VALUE(err)   ((uint16_t)(err))
+
+#define RSVP_CODE_UNKNOWN_CLASS 13
+#define RSVP_CODE_UNKNOWN_CTYPE 14
+#define RSVP_CODE_NOTIFY	25
+#define RSVP_CODE_REROUTE	34
+
+#define RSVP_ERR_BANDWIDTH	  RSVP_ERR(1, 2)
+#define RSVP_ERR_POLICY		  RSVP_ERR(2, 3)
+#define RSVP_ERR_PREEMPTED	  RSVP_ERR(2, 5)
+#define RSVP_ERR_NO_PATH_STATE	  RSVP_ERR(3, 0)
+#define RSVP_ERR_NO_SENDER	  RSVP_ERR(4, 0)
+#define RSVP_ERR_UNKNOWN_STYLE	  RSVP_ERR(6, 0)
+#define RSVP_ERR_BAD_TSPEC	  RSVP_ERR(21, 4)
+#define RSVP_ERR_BAD_ERO	  RSVP_ERR(24, 1)
+#define RSVP_ERR_BAD_STRICT_NODE  RSVP_ERR(24, 2)
+#define RSVP_ERR_BAD_LOOSE_NODE	  RSVP_ERR(24, 3)
+#define RSVP_ERR_BAD_INITIAL_HOP  RSVP_ERR(24, 4)
+#define RSVP_ERR_NO_ROUTE	  RSVP_ERR(24, 5)
+#define RSVP_ERR_BAD_LABEL	  RSVP_ERR(24, 6)
+#define RSVP_ERR_LOOP		  RSVP_ERR(24, 7)
+#define RSVP_ERR_NON_RSVP_ROUTER  RSVP_ERR(24, 8)
+#define RSVP_ERR_LABEL_ALLOCATION RSVP_ERR(24, 9)
+#define RSVP_ERR_L3PID		  RSVP_ERR(24, 10)
+#define RSVP_ERR_RRO_TOO_LARGE	  RSVP_ERR(RSVP_CODE_NOTIFY, 1)
+#define RSVP_ERR_RRO_NOTIFICATION RSVP_ERR(RSVP_CODE_NOTIFY, 2)
+#define RSVP_ERR_LOCALLY_REPAIRED RSVP_ERR(RSVP_CODE_NOTIFY, 3)
+#define RSVP_ERR_LINK_MAINTENANCE RSVP_ERR(RSVP_CODE_NOTIFY, 7)
+#define RSVP_ERR_NODE_MAINTENANCE RSVP_ERR(RSVP_CODE_NOTIFY, 8)
+#define RSVP_ERR_SOFT_PREEMPTED	  RSVP_ERR(RSVP_CODE_REROUTE, 1)
+
+#endif /* _FRR_RSVP_CODES_H */

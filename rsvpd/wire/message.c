@@ -1,0 +1,379 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Messages as sequences of objects.  Objects are accepted in any order and sent
+ * in that of RFC 3209 section 3; of two that may not repeat, the first counts.
+ */
+#include <zebra.h>
+
+#include "lib/checksum.h"
+
+#include "rsvpd/wire/message.h"
+#include "rsvpd/wire/objects.h"
+
+#define FLOW_FIELDS (RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER) | RSVP_BIT(LABEL) | RSVP_BIT(RRO))
+
+struct msg_desc {
+	bool known;
+	bool has_flows;
+	uint32_t required;
+};
+
+#define ADDRESSED (RSVP_BIT(SESSION) | RSVP_BIT(HOP))
+
+static const struct msg_desc msg_descs[RSVP_MSG_TYPES] = {
+	[RSVP_MSG_PATH] = { true, false,
+			    ADDRESSED | RSVP_BIT(TIME) | RSVP_BIT(SENDER) | RSVP_BIT(TSPEC) |
+				    RSVP_BIT(LABEL_REQUEST) },
+	[RSVP_MSG_RESV] = { true, true, ADDRESSED | RSVP_BIT(TIME) | RSVP_BIT(STYLE) },
+	[RSVP_MSG_PATH_ERR] = { true, false, RSVP_BIT(SESSION) | RSVP_BIT(ERROR) },
+	[RSVP_MSG_RESV_ERR] = { true, true, ADDRESSED | RSVP_BIT(ERROR) | RSVP_BIT(STYLE) },
+	[RSVP_MSG_PATH_TEAR] = { true, false, ADDRESSED },
+	[RSVP_MSG_RESV_TEAR] = { true, true, ADDRESSED | RSVP_BIT(STYLE) },
+	[RSVP_MSG_RESV_CONF] = { true, true,
+				 RSVP_BIT(SESSION) | RSVP_BIT(ERROR) | RSVP_BIT(CONFIRM) },
+	[RSVP_MSG_BUNDLE] = { true },
+	[RSVP_MSG_ACK] = { true },
+	[RSVP_MSG_SREFRESH] = { true },
+	[RSVP_MSG_HELLO] = { true },
+};
+
+void rsvp_msg_init(struct rsvp_msg *msg, uint8_t type)
+{
+	memset(msg, 0, offsetof(struct rsvp_msg, flows));
+	msg->type = type;
+}
+
+struct rsvp_flow *rsvp_msg_add_flow(struct rsvp_msg *msg)
+{
+	if (msg->n_flows == RSVP_MAX_FLOWS)
+		return NULL;
+	return memset(&msg->flows[msg->n_flows++], 0, sizeof(struct rsvp_flow));
+}
+
+bool rsvp_msg_add_other(struct rsvp_msg *msg, const struct rsvp_object *object)
+{
+	if (msg->n_others == RSVP_MAX_OTHERS)
+		return false;
+	msg->others[msg->n_others++] = *object;
+	return true;
+}
+
+bool rsvp_object_next(struct rsvp_span *objects, struct rsvp_object *object)
+{
+	struct rsvp_span in = *objects;
+	size_t len;
+
+	if (in.len < RSVP_OBJECT_HEADER_LEN)
+		return false;
+	len = rsvp_get16(&in);
+	if (len < RSVP_OBJECT_HEADER_LEN || len % 4 || len > objects->len)
+		return false;
+	object->class_num = rsvp_get8(&in);
+	object->ctype = rsvp_get8(&in);
+	object->flow = 0;
+	object->body = rsvp_take(&in, len - RSVP_OBJECT_HEADER_LEN);
+	*objects = in;
+	return true;
+}
+
+/*
+ * The flow descriptor that a field belongs to.  A FLOWSPEC or FILTER_SPEC opens
+ * a new one once the current one has its own; LABEL and RRO join the current one.
+ */
+static struct rsvp_flow *flow_for(struct rsvp_msg *msg, uint32_t bit)
+{
+	struct rsvp_flow *flow, *next;
+
+	if (!msg->n_flows)
+		return rsvp_msg_add_flow(msg);
+	flow = &msg->flows[msg->n_flows - 1];
+	if (!(flow->present & bit & (RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER))))
+		return flow;
+
+	next = rsvp_msg_add_flow(msg);
+	/* RFC 2205 section 3.1.4: without a FLOWSPEC, the one before applies. */
+	if (next && bit == RSVP_BIT(FILTER)) {
+		next->flowspec = flow->flowspec;
+		next->present = flow->present & RSVP_BIT(FLOWSPEC);
+	}
+	return next;
+}
+
+static enum rsvp_decode read_field(struct rsvp_msg *msg, const struct rsvp_object_desc *desc,
+				   const struct rsvp_object *object)
+{
+	uint32_t bit = 1U << desc->field;
+	uint32_t *present = &msg->present;
+	struct rsvp_flow *flow = NULL;
+
+	if (msg_descs[msg->type].has_flows && (bit & FLOW_FIELDS)) {
+		flow = flow_for(msg, bit);
+		if (!flow)
+			return RSVP_DECODE_TOO_MANY_OBJECTS;
+		present = &flow->present;
+	} else if (bit & FLOW_FIELDS & ~RSVP_BIT(RRO)) {
+		return RSVP_DECODE_OK;
+	}
+
+	if (*present & bit)
+		return RSVP_DECODE_OK;
+	*present |= bit;
+	return desc->read(msg, flow, object->ctype, object->body) ? RSVP_DECODE_OK
+								  : RSVP_DECODE_BAD_OBJECT;
+}
+
+static enum rsvp_decode keep(struct rsvp_msg *msg, struct rsvp_object *object)
+{
+	object->flow = msg->n_flows;
+	return rsvp_msg_add_other(msg, object) ? RSVP_DECODE_OK : RSVP_DECODE_TOO_MANY_OBJECTS;
+}
+
+/* Decoding goes on after a refusal: the answer needs the other objects. */
+static enum rsvp_decode refuse(struct rsvp_msg *msg, uint8_t code, const struct rsvp_object *object)
+{
+	if (!msg->refusal)
+		msg->refusal = RSVP_ERR(code, object->class_num << 8 | object->ctype);
+	return RSVP_DECODE_OK;
+}
+
+static enum rsvp_decode read_object(struct rsvp_msg *msg, struct rsvp_object *object)
+{
+	const struct rsvp_object_desc *desc = rsvp_object_desc(object->class_num);
+	enum rsvp_decode result;
+
+	/* RFC 2205 section 3.10: the top bits of an unknown class say refuse, drop or pass on. */
+	if (!desc && object->class_num < 0x80)
+		return refuse(msg, RSVP_CODE_UNKNOWN_CLASS, object);
+	if (!desc)
+		return object->class_num < 0xc0 ? RSVP_DECODE_OK : keep(msg, object);
+
+	result = rsvp_object_check(desc, object);
+	if (result == RSVP_DECODE_REFUSED)
+		return refuse(msg, RSVP_CODE_UNKNOWN_CTYPE, object);
+	if (result != RSVP_DECODE_OK || desc->use == RSVP_USE_SKIP)
+		return result;
+	return desc->use == RSVP_USE_KEEP ? keep(msg, object) : read_field(msg, desc, object);
+}
+
+static enum rsvp_decode check_complete(const struct rsvp_msg *msg)
+{
+	uint32_t required = msg_descs[msg->type].required;
+
+	if ((msg->present & required) != required)
+		return RSVP_DECODE_MISSING_OBJECT;
+	if (msg->type != RSVP_MSG_RESV ||
+	    (msg->style != RSVP_STYLE_FF && msg->style != RSVP_STYLE_SE))
+		return RSVP_DECODE_OK;
+
+	required = RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER) | RSVP_BIT(LABEL);
+	for (size_t i = 0; i < msg->n_flows; i++)
+		if ((msg->flows[i].present & required) != required)
+			return RSVP_DECODE_MISSING_OBJECT;
+	return RSVP_DECODE_OK;
+}
+
+enum rsvp_decode rsvp_decode(struct rsvp_msg *msg, struct rsvp_span bytes)
+{
+	struct rsvp_span in = bytes;
+	struct rsvp_object object;
+	uint16_t checksum, len;
+	uint8_t first;
+
+	rsvp_msg_init(msg, 0);
+	if (in.len < RSVP_HEADER_LEN)
+		return RSVP_DECODE_BAD_LENGTH;
+	first = rsvp_get8(&in);
+	msg->flags = first & 0x0f;
+	msg->type = rsvp_get8(&in);
+	checksum = rsvp_get16(&in);
+	msg->send_ttl = rsvp_get8(&in);
+	rsvp_take(&in, 1);
+	len = rsvp_get16(&in);
+	msg->objects = in;
+
+	if (first >> 4 != RSVP_VERSION)
+		return RSVP_DECODE_BAD_VERSION;
+	if (len != bytes.len || len % 4)
+		return RSVP_DECODE_BAD_LENGTH;
+	if (checksum && in_cksum(bytes.data, bytes.len) != 0)
+		return RSVP_DECODE_BAD_CHECKSUM;
+	if (msg->type >= RSVP_MSG_TYPES || !msg_descs[msg->type].known)
+		return RSVP_DECODE_UNKNOWN_TYPE;
+	if (msg->type == RSVP_MSG_BUNDLE)
+		return RSVP_DECODE_OK;
+
+	while (in.len) {
+		enum rsvp_decode result;
+
+		if (!rsvp_object_next(&in, &object))
+			return RSVP_DECODE_BAD_OBJECT;
+		result = read_object(msg, &object);
+		if (result != RSVP_DECODE_OK)
+			return result;
+	}
+	return msg->refusal ? RSVP_DECODE_REFUSED : check_complete(msg);
+}
+
+void rsvp_put_header(struct rsvp_buf *out, uint8_t type, uint8_t flags, uint8_t send_ttl)
+{
+	rsvp_put8(out, RSVP_VERSION << 4 | flags);
+	rsvp_put8(out, type);
+	rsvp_put16(out, 0);
+	rsvp_put8(out, send_ttl);
+	rsvp_put8(out, 0);
+	rsvp_put16(out, 0);
+}
+
+void rsvp_put_object(struct rsvp_buf *out, const struct rsvp_object *object)
+{
+	rsvp_put16(out, RSVP_OBJECT_HEADER_LEN + object->body.len);
+	rsvp_put8(out, object->class_num);
+	rsvp_put8(out, object->ctype);
+	rsvp_put_span(out, object->body);
+}
+
+void rsvp_set_length(struct rsvp_buf *out)
+{
+	rsvp_set16(out, 6, out->len);
+}
+
+void rsvp_set_checksum(struct rsvp_buf *out)
+{
+	uint16_t sum;
+
+	rsvp_set16(out, 2, 0);
+	sum = ntohs(in_cksum(out->data, out->len));
+	/* Zero means "no checksum"; in one's complement, all ones is the same number. */
+	rsvp_set16(out, 2, sum ? sum : 0xffff);
+}
+
+/* Writes the object of this class, if the message or the flow has it. */
+static void put_field(const struct rsvp_msg *msg, const struct rsvp_flow *flow, uint8_t class_num,
+		      struct rsvp_buf *out)
+{
+	const struct rsvp_object_desc *desc = rsvp_object_desc(class_num);
+	size_t start = out->len;
+	uint8_t ctype;
+
+	if (!((flow ? flow->present : msg->present) & 1U << desc->field))
+		return;
+	rsvp_put32(out, 0);
+	ctype = desc->write(msg, flow, out);
+	rsvp_set16(out, start, out->len - start);
+	rsvp_set16(out, start + 2, class_num << 8 | ctype);
+}
+
+/* Those of msg->others that follow a flow (or none), and that stand before the sender or not. */
+static void put_others(const struct rsvp_msg *msg, uint8_t flow, bool early, struct rsvp_buf *out)
+{
+	bool in_s2l_list = false;
+
+	for (size_t i = 0; i < msg->n_others; i++) {
+		const struct rsvp_object *object = &msg->others[i];
+
+		if (object->flow != flow)
+			continue;
+		/* RFC 4875 section 5.1: sub-LSP descriptors end the message. */
+		in_s2l_list |= object->class_num == RSVP_CLASS_S2L_SUB_LSP;
+		if (early == (!flow && !in_s2l_list && object->class_num != RSVP_CLASS_SERO))
+			rsvp_put_object(out, object);
+	}
+}
+
+static void put_flows(const struct rsvp_msg *msg, struct rsvp_buf *out)
+{
+	for (size_t i = 0; i < msg->n_flows; i++) {
+		const struct rsvp_flow *flow = &msg->flows[i];
+
+		if (i == 0 || msg->style != RSVP_STYLE_SE)
+			put_field(msg, flow, RSVP_CLASS_FLOWSPEC, out);
+		put_field(msg, flow, RSVP_CLASS_FILTER_SPEC, out);
+		put_field(msg, flow, RSVP_CLASS_LABEL, out);
+		put_field(msg, flow, RSVP_CLASS_RRO, out);
+		put_others(msg, i + 1, false, out);
+	}
+}
+
+void rsvp_encode(const struct rsvp_msg *msg, struct rsvp_buf *out)
+{
+	static const uint8_t front[] = {
+		RSVP_CLASS_SESSION,	  RSVP_CLASS_HOP,
+		RSVP_CLASS_TIME_VALUES,	  RSVP_CLASS_ERROR_SPEC,
+		RSVP_CLASS_RESV_CONFIRM,  RSVP_CLASS_ERO,
+		RSVP_CLASS_LABEL_REQUEST, RSVP_CLASS_SESSION_ATTRIBUTE,
+		RSVP_CLASS_FAST_REROUTE,  RSVP_CLASS_DETOUR,
+	};
+	static const uint8_t back[] = {
+		RSVP_CLASS_STYLE,	 RSVP_CLASS_SENDER_TEMPLATE,
+		RSVP_CLASS_SENDER_TSPEC, RSVP_CLASS_ADSPEC,
+		RSVP_CLASS_RRO,
+	};
+
+	rsvp_put_header(out, msg->type, msg->flags, msg->send_ttl);
+	for (size_t i = 0; i < array_size(front); i++)
+		put_field(msg, NULL, front[i], out);
+	put_others(msg, 0, true, out);
+	for (size_t i = 0; i < array_size(back); i++)
+		put_field(msg, NULL, back[i], out);
+	put_others(msg, 0, false, out);
+	put_flows(msg, out);
+	rsvp_set_length(out);
+}
+
+static void copy_classes(struct rsvp_span objects, const uint8_t *classes, size_t n_classes,
+			 struct rsvp_buf *out)
+{
+	struct rsvp_object object;
+
+	while (rsvp_object_next(&objects, &object))
+		if (memchr(classes, object.class_num, n_classes))
+			rsvp_put_object(out, &object);
+}
+
+void rsvp_encode_refusal(const struct rsvp_msg *msg, const struct rsvp_error *error,
+			 const struct rsvp_hop *hop, struct rsvp_buf *out)
+{
+	static const uint8_t session[] = { RSVP_CLASS_SESSION };
+	static const uint8_t sender[] = { RSVP_CLASS_SENDER_TEMPLATE, RSVP_CLASS_SENDER_TSPEC,
+					  RSVP_CLASS_ADSPEC };
+	static const uint8_t flows[] = { RSVP_CLASS_STYLE, RSVP_CLASS_FLOWSPEC,
+					 RSVP_CLASS_FILTER_SPEC };
+	bool path = msg->type == RSVP_MSG_PATH;
+	struct rsvp_msg answer;
+
+	rsvp_msg_init(&answer, path ? RSVP_MSG_PATH_ERR : RSVP_MSG_RESV_ERR);
+	answer.present = RSVP_BIT(ERROR);
+	answer.error = *error;
+	if (!path) {
+		answer.present |= RSVP_BIT(HOP);
+		answer.hop = *hop;
+	}
+
+	rsvp_put_header(out, answer.type, 0, 0);
+	copy_classes(msg->objects, session, sizeof(session), out);
+	put_field(&answer, NULL, RSVP_CLASS_HOP, out);
+	put_field(&answer, NULL, RSVP_CLASS_ERROR_SPEC, out);
+	if (path)
+		copy_classes(msg->objects, sender, sizeof(sender), out);
+	else
+		copy_classes(msg->objects, flows, sizeof(flows), out);
+	rsvp_set_length(out);
+}
+
+int rsvp_session_id_cmp(const struct rsvp_session_id *a, const struct rsvp_session_id *b)
+{
+	int cmp = ipaddr_cmp(&a->dest, &b->dest);
+
+	if (!cmp)
+		cmp = a->tunnel_id - b->tunnel_id;
+	if (!cmp)
+		cmp = ipaddr_cmp(&a->ext_id, &b->ext_id);
+	if (!cmp)
+		cmp = a->call_id - b->call_id;
+	return cmp ? cmp : a->p2mp - b->p2mp;
+}
+
+bool rsvp_sender_same(const struct rsvp_sender *a, const struct rsvp_sender *b)
+{
+	return a->lsp_id == b->lsp_id && ipaddr_is_same(&a->addr, &b->addr);
+}
