@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The one place where an LSP's state becomes a forwarding entry.  zebra is sent
+ * an entry only when it differs from the last, and the LSP is ready, and may
+ * advertise its label, only when zebra has confirmed it.
+ */
+#include <zebra.h>
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/core/labels.h"
+#include "rsvpd/wire/intserv.h"
+#include "rsvpd/wire/sero.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, ENTRY, "RSVP forwarding entry");
+
+/* A FLOWSPEC with less than IPv4's least is not telling us the MTU. */
+#define MIN_MTU	   68
+#define LABEL_SIZE 4
+
+struct rsvp_entry *rsvp_entry_new(struct rsvp *r, enum mpls_te_key_type type, uint32_t id)
+{
+	struct rsvp_entry *entry = XCALLOC(MTYPE_ENTRY, sizeof(*entry));
+
+	entry->r = r;
+	entry->te.key = (struct mpls_te_key){ .type = type, .id = id };
+	rsvp_entries_add(&r->entries, entry);
+	return entry;
+}
+
+void rsvp_entry_lend(struct rsvp_entry *entry, struct rsvp_lsp *lsp)
+{
+	if (entry->lsp == lsp)
+		return;
+	if (entry->lsp)
+		entry->lsp->entry = NULL;
+	entry->lsp = lsp;
+	if (!lsp)
+		return;
+	lsp->entry = entry;
+	lsp->ready = false;
+	rsvp_lsp_touch(lsp);
+}
+
+static void keep_legs(struct rsvp_entry *entry, const struct mpls_te_leg *legs, size_t n_legs)
+{
+	void *copy = (void *)entry->te.legs;
+
+	XFREE(MTYPE_ENTRY, copy);
+	if (n_legs)
+		copy = memcpy(XMALLOC(MTYPE_ENTRY, n_legs * sizeof(*legs)), legs,
+			      n_legs * sizeof(*legs));
+	entry->te.legs = copy;
+	entry->te.n_legs = n_legs;
+}
+
+void rsvp_entry_clear(struct rsvp_entry *entry)
+{
+	if (entry->state == RSVP_ENTRY_EMPTY)
+		return;
+	entry->state = RSVP_ENTRY_EMPTY;
+	keep_legs(entry, NULL, 0);
+	entry->r->env->entry_delete(entry->r->env_arg, &entry->te.key);
+}
+
+void rsvp_entry_free(struct rsvp_entry *entry)
+{
+	rsvp_entry_lend(entry, NULL);
+	rsvp_entry_clear(entry);
+	rsvp_entries_del(&entry->r->entries, entry);
+	XFREE(MTYPE_ENTRY, entry);
+}
+
+static void entry_set(struct rsvp_entry *entry, const struct mpls_te_entry *wanted)
+{
+	struct rsvp *r = entry->r;
+
+	if (entry->state != RSVP_ENTRY_EMPTY && entry->te.local == wanted->local &&
+	    entry->te.mtu == wanted->mtu && entry->te.n_legs == wanted->n_legs &&
+	    (!wanted->n_legs ||
+	     !memcmp(entry->te.legs, wanted->legs, wanted->n_legs * sizeof(*wanted->legs))))
+		return;
+
+	entry->te.local = wanted->local;
+	entry->te.mtu = wanted->mtu;
+	keep_legs(entry, wanted->legs, wanted->n_legs);
+	entry->state = RSVP_ENTRY_PENDING;
+	entry->serial = ++r->entry_serial;
+	rsvp_debug(r, ZEBRA, RSVP_LSP_FMT ": installing %s %u", RSVP_LSP_ARGS(entry->lsp),
+		   entry->te.key.type == MPLS_TE_KEY_LABEL ? "label" : "tunnel", entry->te.key.id);
+	r->env->entry_set(r->env_arg, &entry->te, entry->serial);
+}
+
+static void install_failed(struct rsvp_lsp *lsp, const char *why)
+{
+	struct rsvp *r = lsp->session->r;
+
+	r->stats.events[RSVP_EVENT_INSTALL_FAILURE]++;
+	rsvp_warn(r, RSVP_LSP_FMT " cannot forward: %s", RSVP_LSP_ARGS(lsp), why);
+	rsvp_lsp_fail(lsp, RSVP_ERR_LABEL_ALLOCATION, "%s", why);
+}
+
+void rsvp_entry_result(struct rsvp *r, const struct mpls_te_key *key, uint32_t serial,
+		       enum mpls_te_result result)
+{
+	struct rsvp_entry wanted = { .te.key = *key };
+	struct rsvp_entry *entry = rsvp_entries_find(&r->entries, &wanted);
+
+	if (!entry || entry->state != RSVP_ENTRY_PENDING || entry->serial != serial)
+		return;
+	entry->state = RSVP_ENTRY_INSTALLED;
+	if (entry->lsp && result == MPLS_TE_OK)
+		rsvp_lsp_touch(entry->lsp);
+	if (result == MPLS_TE_OK)
+		return;
+
+	/* zebra has kept what it had before.  Forgetting the legs makes the next set go out. */
+	keep_legs(entry, NULL, 0);
+	if (entry->lsp)
+		install_failed(entry->lsp, mpls_te_result_str(result));
+}
+
+void rsvp_hop_add_label(struct mpls_te_hop *hop, mpls_label_t label)
+{
+	if (label != MPLS_LABEL_IMPLICIT_NULL && hop->n_labels < MPLS_TE_MAX_LABELS)
+		hop->labels[hop->n_labels++] = label;
+}
+
+struct mpls_te_hop rsvp_leg_hop(const struct rsvp_leg *leg)
+{
+	struct mpls_te_hop hop = { .ifindex = leg->nbr->iface->link.ifindex };
+
+	hop.gate.ipa_type = leg->gate.ipa_type;
+	memcpy(hop.gate.ip.addrbytes, leg->gate.ip.addrbytes, IPADDRSZ(&leg->gate));
+	rsvp_hop_add_label(&hop, leg->label);
+	return hop;
+}
+
+uint32_t rsvp_leg_mtu(const struct rsvp_leg *leg)
+{
+	uint32_t mtu = leg->nbr->iface->link.mtu;
+	struct rsvp_traffic traffic;
+	struct rsvp_msg resv;
+
+	rsvp_state_decode(rsvp_leg_resv(leg), &resv);
+	if (rsvp_traffic_read(resv.flows[0].flowspec, &traffic) && traffic.mtu >= MIN_MTU)
+		return mtu ? MIN(mtu, traffic.mtu) : traffic.mtu;
+	return mtu;
+}
+
+static struct mpls_te_leg te_leg(const struct rsvp_leg *leg)
+{
+	const struct rsvp_protection *protection = leg->protection;
+	struct mpls_te_leg te = {};
+
+	/* Once repaired it leaves the group, whose interface may be gone for good. */
+	if (rsvp_leg_repairing(leg)) {
+		te.primary = protection->hop;
+		return te;
+	}
+	te.primary = rsvp_leg_hop(leg);
+	if (protection && protection->flags) {
+		te.backup = protection->hop;
+		te.group = protection->group;
+	}
+	return te;
+}
+
+/* MPLS_LABEL_NONE if it needs a label of its own. */
+static mpls_label_t reserved_label(const struct rsvp_lsp *lsp, const struct rsvp_msg *path)
+{
+	struct rsvp_egress_sero sero;
+
+	if (!lsp->local || lsp->session->r->config.egress_label == RSVP_EGRESS_ALLOCATE)
+		return MPLS_LABEL_NONE;
+	/* RFC 8400 section 5.3: a backup egress knows by the label whose traffic it has. */
+	if (rsvp_egress_sero_find(path, &sero) >= 0 && !IS_IPADDR_NONE(&sero.primary_egress))
+		return MPLS_LABEL_NONE;
+	if (lsp->session->r->config.egress_label == RSVP_EGRESS_IMPLICIT_NULL)
+		return MPLS_LABEL_IMPLICIT_NULL;
+	return path->l3pid == RSVP_L3PID_IPV6 ? MPLS_LABEL_IPV6_EXPLICIT_NULL
+					      : MPLS_LABEL_IPV4_EXPLICIT_NULL;
+}
+
+void rsvp_forward_release(struct rsvp_lsp *lsp)
+{
+	if (lsp->head || !lsp->entry)
+		return;
+	rsvp_label_release(lsp->session->r, lsp->entry->te.key.id);
+	rsvp_entry_free(lsp->entry);
+}
+
+/*
+ * An egress that changes to a reserved label keeps the entry of the one that it
+ * had: the previous hop goes on using that until the new Resv reaches it.
+ */
+static bool use_reserved_label(struct rsvp_lsp *lsp, mpls_label_t label)
+{
+	if (label != MPLS_LABEL_IMPLICIT_NULL && lsp->session->r->plane == MPLS_TE_PLANE_NONE) {
+		install_failed(lsp, mpls_te_result_str(MPLS_TE_NO_DATAPLANE));
+		return false;
+	}
+	lsp->label = label;
+	lsp->ready = true;
+	lsp->rro_flags = 0;
+	return true;
+}
+
+static bool get_entry(struct rsvp_lsp *lsp)
+{
+	struct rsvp *r = lsp->session->r;
+	mpls_label_t label;
+
+	if (r->plane == MPLS_TE_PLANE_NONE) {
+		install_failed(lsp, mpls_te_result_str(MPLS_TE_NO_DATAPLANE));
+		return false;
+	}
+	if (lsp->entry || lsp->head)
+		return true;
+
+	label = rsvp_label_alloc(r);
+	if (label == MPLS_LABEL_NONE) {
+		install_failed(lsp, "zebra has no more labels to give");
+		return false;
+	}
+	lsp->entry = rsvp_entry_new(r, MPLS_TE_KEY_LABEL, label);
+	lsp->entry->lsp = lsp;
+	return true;
+}
+
+static uint16_t tunnel_mtu(const struct rsvp_leg *leg, const struct rsvp_msg *path)
+{
+	uint32_t mtu = MIN(rsvp_leg_mtu(leg), (uint32_t)UINT16_MAX);
+
+	/* Leave room for the label of a bypass, or a repair would drop the largest packets. */
+	return (path->frr.flags & RSVP_FRR_FACILITY) && mtu > LABEL_SIZE ? mtu - LABEL_SIZE : mtu;
+}
+
+bool rsvp_forward_update(struct rsvp_lsp *lsp, const struct rsvp_msg *path)
+{
+	struct rsvp_leg *leg, *active = rsvp_lsp_active_leg(lsp);
+	mpls_label_t reserved = reserved_label(lsp, path);
+	struct mpls_te_leg legs[MPLS_TE_MAX_LEGS];
+	struct mpls_te_entry wanted = { .local = lsp->local, .legs = legs };
+
+	if (reserved != MPLS_LABEL_NONE)
+		return use_reserved_label(lsp, reserved);
+	if (!active && !lsp->local) {
+		lsp->ready = false;
+		if (lsp->entry)
+			rsvp_entry_clear(lsp->entry);
+		return true;
+	}
+	if (!get_entry(lsp))
+		return false;
+
+	if (lsp->entry) {
+		frr_each (rsvp_legs, &lsp->legs, leg)
+			if (rsvp_leg_carries(leg) && wanted.n_legs < array_size(legs))
+				legs[wanted.n_legs++] = te_leg(leg);
+		if (lsp->head && active)
+			wanted.mtu = tunnel_mtu(active, path);
+		entry_set(lsp->entry, &wanted);
+		if (rsvp_forward_pending(lsp))
+			return true;
+		if (!lsp->head)
+			lsp->label = lsp->entry->te.key.id;
+	}
+	lsp->ready = true;
+	lsp->rro_flags = active && active->protection ? active->protection->flags : 0;
+	return true;
+}

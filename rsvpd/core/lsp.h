@@ -1,0 +1,269 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The one model of an LSP, whatever this router is to it.
+ *
+ *     upstreams                            legs
+ *     previous hop ---+               +--- next hop (and its backup)
+ *                     +--- rsvp_lsp --+
+ *     merged backup --+   label, Path +--- next hop
+ *
+ * An LSP has one incoming label and one Path.  The Path comes from an upstream,
+ * or from an origin in this router, which writes it as if it had been received.
+ * Further upstreams are backups that merge here, or the two sides of a route
+ * change.  Each leg is a next hop; an egress has none, and delivers locally.
+ */
+#ifndef _FRR_RSVP_LSP_H
+#define _FRR_RSVP_LSP_H
+
+#include "rsvpd/core/refresh.h"
+#include "rsvpd/core/rib.h"
+
+PREDECL_DLIST(rsvp_lsps);
+PREDECL_DLIST(rsvp_legs);
+PREDECL_DLIST(rsvp_upstreams);
+PREDECL_DLIST(rsvp_resvs);
+PREDECL_DLIST(rsvp_resv_members);
+
+/* Bounds on what is searched for each message. */
+#define RSVP_MAX_SESSION_LSPS 1024
+#define RSVP_MAX_UPSTREAMS    64
+
+struct rsvp_session {
+	struct rsvp_sessions_item item;
+	struct rsvp *r;
+	struct rsvp_session_id id;
+	struct rsvp_lsps_head lsps;
+	struct rsvp_resvs_head resvs;
+};
+
+/* A previous hop's Path state. */
+struct rsvp_upstream {
+	struct rsvp_upstreams_item item;
+	struct rsvp_nbr_upstreams_item nbr_item;
+	struct rsvp_resv_members_item resv_item;
+	struct rsvp_lsp *lsp;
+	struct rsvp_nbr *nbr;
+	/* A backup's is not the LSP's. */
+	struct ipaddr sender;
+	struct rsvp_blob *path;
+	struct rsvp_rx rx;
+	/* The Resv that tells it our label, once there is one. */
+	struct rsvp_resv *resv;
+	/* A detour, or a Path from a bypass, that ends by merging here. */
+	bool backup;
+	/* The neighbour was lost, and the state waits for a backup's Path or its return. */
+	bool cut_off;
+	/* Torn down or timed out: it goes at the next reconciliation. */
+	bool gone;
+};
+
+/* Why a leg has no reservation. */
+enum rsvp_loss {
+	/* It has one, or is yet to get its first. */
+	RSVP_LOSS_NONE,
+	RSVP_LOSS_NEIGHBOR,
+	RSVP_LOSS_TIMEOUT,
+	RSVP_LOSS_RESV_TEAR,
+	/* A PathErr, kept in lsp->error, says that the next hop has no state. */
+	RSVP_LOSS_PATH_ERR,
+};
+
+/* What protect/ tells the core about a leg.  It is the head of a larger structure there. */
+struct rsvp_protection {
+	/* RSVP_RRO_*; 0 while no backup is ready. */
+	uint8_t flags;
+	struct mpls_te_hop hop;
+	uint32_t group;
+	/* During a repair, the Resv that stands in for the leg's own. */
+	struct rsvp_blob *resv;
+};
+
+/* How a leg that carries no traffic signals its LSP to a merge point (RFC 4090 section 6.4.3). */
+struct rsvp_bypass {
+	struct mpls_te_hop hop;
+	struct ipaddr sender;
+};
+
+struct rsvp_leg {
+	struct rsvp_legs_item item;
+	struct rsvp_nbr_legs_item nbr_item;
+	struct rsvp_holders_item holder_item;
+	struct rsvp_lsp *lsp;
+	struct rsvp_nbr *nbr;
+	/* The next hop as routing named it.  The neighbour may answer from another address. */
+	struct ipaddr gate;
+	/* The ERO that it sends */
+	struct rsvp_blob *ero;
+	/* Its first hop is strict, and only the RIB suggests that it is the neighbour. */
+	bool guessed;
+
+	struct rsvp_tx tx;
+	struct rsvp_rx rx;
+	/* With this LSP's flow descriptor only */
+	struct rsvp_blob *resv;
+	mpls_label_t label;
+	enum rsvp_loss loss;
+
+	/* What it holds on its interface: see bandwidth.c. */
+	uint64_t bandwidth;
+	uint8_t hold;
+	bool shared;
+	bool soft_preempted;
+	/* The Resv's style is FF. */
+	bool fixed_filter;
+
+	/* After a route change, the leg that takes over once it has a reservation. */
+	struct rsvp_leg *successor;
+	struct rsvp_protection *protection;
+	const struct rsvp_bypass *bypass;
+};
+
+enum rsvp_lsp_news {
+	/* It has been reconciled: anything may have changed. */
+	RSVP_LSP_CHANGED,
+	/* A PathErr has come, and the LSP is still there. */
+	RSVP_LSP_ERROR,
+	/* It has failed, and is no longer the origin's. */
+	RSVP_LSP_GONE,
+};
+
+/* Whoever starts an LSP in this router. */
+struct rsvp_origin {
+	/*
+	 * Must only take note and queue work.  error is NULL for CHANGED;
+	 * detail is NULL unless the error is this router's own.
+	 */
+	void (*notify)(struct rsvp_origin *origin, enum rsvp_lsp_news news,
+		       const struct rsvp_error *error, const char *detail);
+};
+
+struct rsvp_lsp {
+	struct rsvp_lsps_item item;
+	struct rsvp_work work;
+	struct rsvp_session *session;
+	struct rsvp_sender sender;
+	uint64_t created;
+
+	struct rsvp_blob *path;
+	/* The Path to go back to, until a changed one has been routed and admitted. */
+	struct rsvp_blob *old_path;
+	/* The first one that is not a backup, if any, gives the Path. */
+	struct rsvp_upstreams_head upstreams;
+	/* It starts here.  origin is NULL once its owner has let go. */
+	bool head;
+	struct rsvp_origin *origin;
+	/* The Path asks for local protection. */
+	bool wants_protection;
+	/* The Path has a DETOUR object. */
+	bool detour;
+
+	struct rsvp_legs_head legs;
+	/* It ends here. */
+	bool local;
+	/* Its next hop has to be chosen again. */
+	bool reroute;
+	struct rsvp_watch watch;
+	struct rsvp_timer reroute_timer;
+	struct rsvp_timer preempt_timer;
+
+	/* What upstreams are told to use, or MPLS_LABEL_NONE. */
+	mpls_label_t label;
+	/* A head's is lent by its origin; any other's is its own. */
+	struct rsvp_entry *entry;
+	/* It forwards: it has a reservation, and zebra has confirmed its entry. */
+	bool ready;
+	/* RSVP_RRO_* for our hop, as far as zebra has confirmed them. */
+	uint8_t rro_flags;
+
+	/* It goes at the next reconciliation, and tells upstreams if error.err is set. */
+	bool dead;
+	struct rsvp_error error;
+};
+
+static inline int rsvp_session_cmp(const struct rsvp_session *a, const struct rsvp_session *b)
+{
+	return rsvp_session_id_cmp(&a->id, &b->id);
+}
+
+DECLARE_RBTREE_UNIQ(rsvp_sessions, struct rsvp_session, item, rsvp_session_cmp);
+DECLARE_DLIST(rsvp_lsps, struct rsvp_lsp, item);
+DECLARE_DLIST(rsvp_legs, struct rsvp_leg, item);
+DECLARE_DLIST(rsvp_nbr_legs, struct rsvp_leg, nbr_item);
+DECLARE_DLIST(rsvp_holders, struct rsvp_leg, holder_item);
+DECLARE_DLIST(rsvp_upstreams, struct rsvp_upstream, item);
+DECLARE_DLIST(rsvp_nbr_upstreams, struct rsvp_upstream, nbr_item);
+
+/* "LSP 10.0.0.1/7 to 10.0.0.9 tunnel 3", for logs */
+#define RSVP_LSP_FMT "LSP %pIA/%u to %pIA tunnel %u"
+#define RSVP_LSP_ARGS(lsp)                                                                         \
+	&(lsp)->sender.addr, (lsp)->sender.lsp_id, &(lsp)->session->id.dest,                       \
+		(lsp)->session->id.tunnel_id
+
+struct rsvp_session *rsvp_session_find(struct rsvp *r, const struct rsvp_session_id *id);
+/* Frees it, if nothing is left in it. */
+void rsvp_session_review(struct rsvp_session *session);
+
+/* A new LSP that has yet to be given its Path. */
+struct rsvp_lsp *rsvp_lsp_new(struct rsvp *r, const struct rsvp_msg *path, bool head);
+void rsvp_lsp_set_path(struct rsvp_lsp *lsp, struct rsvp_blob *path);
+/* Queues it for rsvp_lsp_reconcile(). */
+void rsvp_lsp_touch(struct rsvp_lsp *lsp);
+void rsvp_lsp_reconcile(struct rsvp *r, struct rsvp_work *work);
+void rsvp_lsp_free(struct rsvp_lsp *lsp);
+
+/*
+ * For origins.  The Path has no RSVP_HOP or TIME_VALUES yet, an empty RRO and
+ * ADSPEC are filled in, and its ERO starts behind this router.
+ */
+struct rsvp_lsp *rsvp_lsp_originate(struct rsvp *r, struct rsvp_origin *origin,
+				    struct rsvp_msg *path);
+void rsvp_lsp_modify(struct rsvp_lsp *lsp, struct rsvp_msg *path);
+
+/* The ways in which an LSP ends.  It is freed later, and its bandwidth at once. */
+void rsvp_lsp_tear_down(struct rsvp_lsp *lsp);
+void rsvp_lsp_abort(struct rsvp_lsp *lsp, const struct rsvp_error *error, const char *detail);
+void rsvp_lsp_fail(struct rsvp_lsp *lsp, uint32_t err, const char *detail, ...) PRINTFRR(3, 4);
+
+/* Sends a PathErr of ours towards the head, and leaves the LSP as it is. */
+void rsvp_lsp_report(struct rsvp_lsp *lsp, uint32_t err);
+
+/* The leg that its traffic takes, or NULL. */
+struct rsvp_leg *rsvp_lsp_active_leg(struct rsvp_lsp *lsp);
+/* That, or else the one that waits for a reservation. */
+struct rsvp_leg *rsvp_lsp_leg(struct rsvp_lsp *lsp);
+
+struct rsvp_upstream *rsvp_upstream_new(struct rsvp_lsp *lsp, struct rsvp_nbr *nbr,
+					const struct ipaddr *sender);
+void rsvp_upstream_cut_off(struct rsvp_upstream *up);
+void rsvp_upstream_free(struct rsvp_upstream *up);
+
+struct rsvp_leg *rsvp_leg_new(struct rsvp_lsp *lsp, struct rsvp_nbr *nbr);
+void rsvp_leg_set_nbr(struct rsvp_leg *leg, struct rsvp_nbr *nbr);
+/* Forgets its reservation. */
+void rsvp_leg_lose(struct rsvp_leg *leg, enum rsvp_loss loss);
+/* Sends a PathTear, if it has sent a Path. */
+void rsvp_leg_free(struct rsvp_leg *leg);
+
+/* The sender that its Path names. */
+struct rsvp_sender rsvp_leg_sender(const struct rsvp_leg *leg);
+
+static inline bool rsvp_leg_repairing(const struct rsvp_leg *leg)
+{
+	return leg->protection && (leg->protection->flags & RSVP_RRO_PROTECTION_IN_USE);
+}
+
+/* Its Resv, or what stands in for it during a repair; or NULL. */
+static inline struct rsvp_blob *rsvp_leg_resv(const struct rsvp_leg *leg)
+{
+	return rsvp_leg_repairing(leg) ? leg->protection->resv : leg->resv;
+}
+
+static inline bool rsvp_leg_carries(const struct rsvp_leg *leg)
+{
+	return !leg->bypass && rsvp_leg_resv(leg) && !(leg->successor && leg->successor->resv);
+}
+
+/* The RRO of rsvp_leg_resv(): the routers behind us.  Empty if there is none. */
+struct rsvp_span rsvp_leg_rro(const struct rsvp_leg *leg);
+
+#endif /* _FRR_RSVP_LSP_H */

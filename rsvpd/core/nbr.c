@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Neighbours, and what their coming and going does to LSPs. */
+#include <zebra.h>
+
+#include "rsvpd/core/lsp.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, NBR, "RSVP neighbor");
+
+#define IDLE_MS (5 * 60 * 1000ULL)
+/* Damps reversion over a flapping link (RFC 4090 section 6.5.2). */
+#define SETTLE_MS 1000
+
+struct rsvp_nbr *rsvp_nbr_find(struct rsvp *r, struct rsvp_iface *iface, const struct ipaddr *addr)
+{
+	struct rsvp_nbr key;
+
+	key.iface = iface;
+	key.addr = *addr;
+	return rsvp_nbrs_find(&r->nbrs, &key);
+}
+
+static void nbr_free(struct rsvp_nbr *nbr)
+{
+	rsvp_timer_stop(nbr->r, &nbr->idle_timer);
+	rsvp_timer_stop(nbr->r, &nbr->settle_timer);
+	rsvp_nbrs_del(&nbr->r->nbrs, nbr);
+	if (nbr->iface)
+		rsvp_iface_nbrs_del(&nbr->iface->nbrs, nbr);
+	XFREE(MTYPE_NBR, nbr);
+}
+
+void rsvp_nbr_free_all(struct rsvp *r)
+{
+	struct rsvp_nbr *nbr;
+
+	frr_each_safe (rsvp_nbrs, &r->nbrs, nbr)
+		nbr_free(nbr);
+}
+
+static void idle_expired(struct rsvp *r, struct rsvp_timer *timer)
+{
+	struct rsvp_nbr *nbr = container_of(timer, struct rsvp_nbr, idle_timer);
+	struct rsvp_iface *iface = nbr->iface;
+
+	nbr_free(nbr);
+	if (iface)
+		rsvp_iface_review(iface);
+}
+
+struct rsvp_nbr *rsvp_nbr_get(struct rsvp *r, struct rsvp_iface *iface, const struct ipaddr *addr)
+{
+	struct rsvp_nbr *nbr = rsvp_nbr_find(r, iface, addr);
+
+	if (!nbr) {
+		nbr = XCALLOC(MTYPE_NBR, sizeof(*nbr));
+		nbr->r = r;
+		nbr->iface = iface;
+		nbr->addr = *addr;
+		nbr->was_on_link = iface && rsvp_iface_on_link(iface, addr);
+		nbr->created = rsvp_now(r);
+		rsvp_nbr_legs_init(&nbr->legs);
+		rsvp_nbr_upstreams_init(&nbr->upstreams);
+		rsvp_nbrs_add(&r->nbrs, nbr);
+		if (iface) {
+			rsvp_iface_nbrs_add_tail(&iface->nbrs, nbr);
+			/* It may be the way that a backup has been looking for. */
+			r->hooks.network_changed(r);
+		}
+	}
+	if (!nbr->refs)
+		rsvp_timer_start(r, &nbr->idle_timer, IDLE_MS, idle_expired);
+	return nbr;
+}
+
+struct rsvp_nbr *rsvp_nbr_ref(struct rsvp_nbr *nbr)
+{
+	nbr->refs++;
+	rsvp_timer_stop(nbr->r, &nbr->idle_timer);
+	return nbr;
+}
+
+void rsvp_nbr_unref(struct rsvp_nbr *nbr)
+{
+	if (--nbr->refs == 0)
+		rsvp_timer_start(nbr->r, &nbr->idle_timer, IDLE_MS, idle_expired);
+}
+
+const struct ipaddr *rsvp_nbr_our_addr(const struct rsvp_nbr *nbr)
+{
+	return nbr->iface ? rsvp_iface_addr(nbr->iface, &nbr->addr)
+			  : rsvp_router_id(nbr->r, &nbr->addr);
+}
+
+void rsvp_nbr_lost(struct rsvp_nbr *nbr)
+{
+	struct rsvp_upstream *up;
+	struct rsvp_leg *leg;
+
+	nbr->r->hooks.nbr_lost(nbr);
+	frr_each (rsvp_nbr_legs, &nbr->legs, leg)
+		rsvp_leg_lose(leg, RSVP_LOSS_NEIGHBOR);
+	frr_each (rsvp_nbr_upstreams, &nbr->upstreams, up)
+		rsvp_upstream_cut_off(up);
+}
+
+static void settled(struct rsvp *r, struct rsvp_timer *timer)
+{
+	rsvp_nbr_touch(container_of(timer, struct rsvp_nbr, settle_timer));
+}
+
+void rsvp_nbr_found(struct rsvp_nbr *nbr)
+{
+	rsvp_timer_start(nbr->r, &nbr->settle_timer, SETTLE_MS, settled);
+	nbr->r->hooks.network_changed(nbr->r);
+}
+
+void rsvp_nbr_set_down(struct rsvp_nbr *nbr, bool down)
+{
+	if (nbr->down == down)
+		return;
+	nbr->down = down;
+	if (down)
+		rsvp_nbr_lost(nbr);
+	else
+		rsvp_nbr_found(nbr);
+}
+
+void rsvp_nbr_part(struct rsvp_nbr *nbr)
+{
+	struct rsvp_upstream *up;
+	struct rsvp_leg *leg;
+
+	frr_each (rsvp_nbr_legs, &nbr->legs, leg)
+		rsvp_lsp_fail(leg->lsp, RSVP_ERR_NO_ROUTE, "the next hop %pIA was cleared",
+			      &nbr->addr);
+	frr_each (rsvp_nbr_upstreams, &nbr->upstreams, up)
+		rsvp_lsp_fail(up->lsp, RSVP_ERR_POLICY, "the previous hop %pIA was cleared",
+			      &nbr->addr);
+}
+
+void rsvp_nbr_touch(struct rsvp_nbr *nbr)
+{
+	struct rsvp_upstream *up;
+	struct rsvp_leg *leg;
+
+	frr_each (rsvp_nbr_legs, &nbr->legs, leg)
+		rsvp_lsp_touch(leg->lsp);
+	frr_each (rsvp_nbr_upstreams, &nbr->upstreams, up)
+		rsvp_lsp_touch(up->lsp);
+}

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Soft state (RFC 2205 section 3.7): what we keep alive at a neighbour, and it with us. */
+#ifndef _FRR_RSVP_REFRESH_H
+#define _FRR_RSVP_REFRESH_H
+
+#include "rsvpd/core/blob.h"
+#include "rsvpd/core/transport.h"
+
+/* A Path or Resv that we send and refresh.  All zero is a stopped one. */
+struct rsvp_tx {
+	/* Its owner holds the reference. */
+	struct rsvp_nbr *nbr;
+	const struct mpls_te_hop *bypass;
+	struct rsvp_blob *msg;
+	struct rsvp_timer timer;
+	/* The R that we last announced */
+	uint32_t period_ms;
+	/* While an answer is awaited, the time to the next try; else 0. */
+	uint32_t retry_ms;
+};
+
+/* Sends msg (from rsvp_state_encode) unless it is what the neighbour has, and keeps it fresh. */
+void rsvp_tx_update(struct rsvp_tx *tx, struct rsvp_nbr *nbr, struct rsvp_span msg,
+		    const struct mpls_te_hop *bypass);
+/* The neighbour seems not to have it. */
+void rsvp_tx_resend(struct rsvp_tx *tx);
+/* While an answer is awaited, repeat the message sooner than a refresh would. */
+void rsvp_tx_await(struct rsvp_tx *tx, bool awaiting);
+void rsvp_tx_stop(struct rsvp_tx *tx);
+
+/* A Path or Resv that we hold for as long as it is refreshed. */
+struct rsvp_rx {
+	struct rsvp_timer timer;
+	/* The neighbour's R */
+	uint32_t period_ms;
+};
+
+/*
+ * The message has come, the first time or again.  True if it came sooner than a
+ * refresh can, which shows that its sender still awaits an answer.
+ */
+bool rsvp_rx_refresh(struct rsvp_rx *rx, const struct rsvp_input *in,
+		     void (*expire)(struct rsvp *r, struct rsvp_timer *timer));
+/* Gives it a whole lifetime more. */
+void rsvp_rx_extend(struct rsvp *r, struct rsvp_rx *rx);
+void rsvp_rx_stop(struct rsvp *r, struct rsvp_rx *rx);
+
+uint64_t rsvp_lifetime(uint32_t period_ms);
+
+#endif /* _FRR_RSVP_REFRESH_H */

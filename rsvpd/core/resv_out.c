@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Sending Resv and ResvTear. */
+#include <zebra.h>
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/core/signal.h"
+#include "rsvpd/wire/intserv.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, RESV, "RSVP reservation");
+
+/* Senders in one Resv.  More start another, so that it stays within an MTU. */
+#define MAX_MEMBERS 4
+
+/* An egress chooses the style (RFC 3209 section 4.7.1); any other router passes it on. */
+static uint32_t style_of(struct rsvp_lsp *lsp)
+{
+	struct rsvp_leg *leg = rsvp_lsp_active_leg(lsp);
+	struct rsvp_msg msg;
+
+	rsvp_state_decode(leg ? rsvp_leg_resv(leg) : lsp->path, &msg);
+	if (leg)
+		return msg.style;
+	return msg.attr.flags & RSVP_ATTR_SE_STYLE ? RSVP_STYLE_SE : RSVP_STYLE_FF;
+}
+
+/* RFC 3209 section 2.6: the egress returns the MTU that the ADSPEC has gathered. */
+static uint32_t egress_mtu(const struct rsvp_upstream *up, const struct rsvp_msg *path)
+{
+	uint32_t mtu = rsvp_adspec_mtu(path->adspec);
+	struct rsvp_traffic traffic;
+
+	if (!mtu && rsvp_traffic_read(path->tspec, &traffic))
+		mtu = traffic.mtu;
+	if (up->nbr->iface && (!mtu || up->nbr->iface->link.mtu < mtu))
+		mtu = up->nbr->iface->link.mtu;
+	return mtu;
+}
+
+static void pass_on_others(struct rsvp_msg *msg, const struct rsvp_msg *received)
+{
+	for (size_t i = 0; i < received->n_others; i++) {
+		struct rsvp_object object = received->others[i];
+
+		/* Those that concern the whole message are taken from its first member. */
+		if (!object.flow && msg->n_flows > 1)
+			continue;
+		object.flow = object.flow ? msg->n_flows : 0;
+		rsvp_msg_add_other(msg, &object);
+	}
+}
+
+static void add_flow(struct rsvp_msg *msg, const struct rsvp_upstream *up, struct rsvp_buf *storage)
+{
+	struct rsvp_lsp *lsp = up->lsp;
+	struct rsvp_leg *leg = rsvp_lsp_active_leg(lsp);
+	struct rsvp_flow *flow = rsvp_msg_add_flow(msg);
+	struct rsvp_msg path, received;
+	struct rsvp_span rro = {};
+	size_t start = storage->len;
+
+	rsvp_state_decode(up->path, &path);
+	msg->hop = rsvp_hop_for(up->nbr, &path.hop);
+	flow->present = RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER) | RSVP_BIT(LABEL);
+	flow->filter = path.sender;
+	flow->label = lsp->label;
+
+	if (leg) {
+		rsvp_state_decode(rsvp_leg_resv(leg), &received);
+		pass_on_others(msg, &received);
+		rro = received.flows[0].rro;
+	}
+	/* What we have admitted is the sender's TSpec, whatever the next hop has asked for. */
+	rsvp_flowspec_put(storage, path.tspec, leg ? rsvp_leg_mtu(leg) : egress_mtu(up, &path));
+	flow->flowspec = rsvp_buf_since(storage, start);
+
+	if (RSVP_HAS(&path, RRO)) {
+		start = storage->len;
+		rsvp_rro_record(storage, up->nbr, lsp->rro_flags,
+				path.attr.flags & RSVP_ATTR_LABEL_RECORDING ? lsp->label
+									    : MPLS_LABEL_NONE,
+				rro);
+		flow->present |= RSVP_BIT(RRO);
+		flow->rro = rsvp_buf_since(storage, start);
+	}
+}
+
+/* SE has one FLOWSPEC for all senders, and the encoder writes the first. */
+static void share_flowspec(struct rsvp_msg *msg)
+{
+	struct rsvp_traffic largest = {}, traffic;
+
+	for (size_t i = 0; i < msg->n_flows; i++) {
+		rsvp_traffic_read(msg->flows[i].flowspec, &traffic);
+		if (traffic.bandwidth > largest.bandwidth ||
+		    (traffic.bandwidth == largest.bandwidth && traffic.mtu < largest.mtu)) {
+			largest = traffic;
+			msg->flows[0].flowspec = msg->flows[i].flowspec;
+		}
+	}
+}
+
+static void start_message(struct rsvp_msg *msg, uint8_t type, const struct rsvp_upstream *up)
+{
+	rsvp_msg_init(msg, type);
+	msg->present = RSVP_BIT(SESSION) | RSVP_BIT(HOP) | RSVP_BIT(STYLE);
+	msg->session = up->lsp->session->id;
+	msg->style = up->resv->style;
+}
+
+static void resv_send(struct rsvp *r, struct rsvp_work *work)
+{
+	struct rsvp_resv *resv = container_of(work, struct rsvp_resv, work);
+	struct rsvp_upstream *up = rsvp_resv_members_first(&resv->members);
+	struct rsvp_msg msg;
+	RSVP_BUF(storage, MAX_MEMBERS * RSVP_MAX_MSG);
+	RSVP_BUF(out, RSVP_MAX_MSG);
+
+	start_message(&msg, RSVP_MSG_RESV, up);
+	frr_each (rsvp_resv_members, &resv->members, up) {
+		/* Its turn to be reconciled is still to come, and will bring us back here. */
+		if (up->lsp->work.run)
+			return;
+		add_flow(&msg, up, &storage);
+	}
+	if (resv->style == RSVP_STYLE_SE)
+		share_flowspec(&msg);
+
+	rsvp_state_encode(&msg, &out);
+	/* RFC 3209 section 4.4.3 */
+	if (out.overflow || !rsvp_fits_link(resv->nbr, out.len)) {
+		for (size_t i = 0; i < msg.n_flows; i++)
+			msg.flows[i].present &= ~RSVP_BIT(RRO);
+		msg.n_others = 0;
+		rsvp_buf_reset(&out);
+		rsvp_state_encode(&msg, &out);
+	}
+	if (!out.overflow)
+		rsvp_tx_update(&resv->tx, resv->nbr, rsvp_buf_span(&out), NULL);
+}
+
+static void leave(struct rsvp_upstream *up)
+{
+	struct rsvp_session *session = up->lsp->session;
+	struct rsvp_resv *resv = up->resv;
+
+	up->resv = NULL;
+	rsvp_resv_members_del(&resv->members, up);
+	if (rsvp_resv_members_count(&resv->members)) {
+		rsvp_work_queue(session->r, &resv->work, resv_send);
+		return;
+	}
+	rsvp_tx_stop(&resv->tx);
+	rsvp_work_cancel(session->r, &resv->work);
+	rsvp_resvs_del(&session->resvs, resv);
+	XFREE(MTYPE_RESV, resv);
+}
+
+static void join(struct rsvp_upstream *up, uint32_t lih, uint32_t style)
+{
+	struct rsvp_session *session = up->lsp->session;
+	struct rsvp_resv *resv;
+
+	frr_each (rsvp_resvs, &session->resvs, resv)
+		if (style == RSVP_STYLE_SE && resv->style == style && resv->nbr == up->nbr &&
+		    resv->lih == lih && rsvp_resv_members_count(&resv->members) < MAX_MEMBERS)
+			break;
+	if (!resv) {
+		resv = XCALLOC(MTYPE_RESV, sizeof(*resv));
+		resv->nbr = up->nbr;
+		resv->lih = lih;
+		resv->style = style;
+		rsvp_resv_members_init(&resv->members);
+		rsvp_resvs_add_tail(&session->resvs, resv);
+	}
+	rsvp_resv_members_add_tail(&resv->members, up);
+	up->resv = resv;
+}
+
+void rsvp_resv_advertise(struct rsvp_upstream *up)
+{
+	uint32_t style = style_of(up->lsp);
+	struct rsvp_msg path;
+
+	rsvp_state_decode(up->path, &path);
+	if (up->resv && (up->resv->style != style || up->resv->lih != path.hop.lih))
+		leave(up);
+	if (!up->resv)
+		join(up, path.hop.lih, style);
+	rsvp_work_queue(up->nbr->r, &up->resv->work, resv_send);
+}
+
+void rsvp_resv_withdraw(struct rsvp_upstream *up)
+{
+	struct rsvp_msg msg;
+	RSVP_BUF(storage, 2 * RSVP_MAX_MSG);
+
+	if (!up->resv)
+		return;
+	if (!up->gone) {
+		start_message(&msg, RSVP_MSG_RESV_TEAR, up);
+		add_flow(&msg, up, &storage);
+		msg.flows[0].present = RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER);
+		msg.n_others = 0;
+		rsvp_send_msg(up->nbr, &msg);
+	}
+	leave(up);
+}

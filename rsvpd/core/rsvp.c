@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* One RSVP router: its life, and the settings that concern all of it. */
+#include <zebra.h>
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/core/labels.h"
+#include "rsvpd/core/lsp.h"
+
+DEFINE_MGROUP(RSVPD, "rsvpd");
+
+#define WARNINGS_A_SECOND 5
+
+void rsvp_config_defaults(struct rsvp_config *config)
+{
+	*config = (struct rsvp_config){
+		.refresh_ms = RSVP_DEFAULT_REFRESH_MS,
+		.max_lsps = RSVP_DEFAULT_MAX_LSPS,
+		.max_lsps_per_nbr = RSVP_DEFAULT_MAX_LSPS,
+	};
+}
+
+void rsvp_core_init(struct rsvp *r, const struct rsvp_env *env, void *env_arg)
+{
+	r->env = env;
+	r->env_arg = env_arg;
+	rsvp_config_defaults(&r->config);
+	rsvp_sched_init(r);
+	rsvp_ifaces_init(&r->ifaces);
+	rsvp_ifindexes_init(&r->ifindexes);
+	rsvp_addrs_init(&r->addrs);
+	rsvp_nbrs_init(&r->nbrs);
+	rsvp_sessions_init(&r->sessions);
+	rsvp_rib_init(&r->rib);
+	rsvp_entries_init(&r->entries);
+	r->labels = rsvp_labels_new();
+}
+
+void rsvp_core_fini(struct rsvp *r)
+{
+	rsvp_rib_free_all(r);
+	rsvp_nbr_free_all(r);
+	rsvp_iface_free_all(r);
+	rsvp_labels_free(r->labels);
+	rsvp_entries_fini(&r->entries);
+	rsvp_sched_fini(r);
+}
+
+static void each_lsp(struct rsvp *r, void (*visit)(struct rsvp_lsp *lsp))
+{
+	struct rsvp_session *session;
+	struct rsvp_lsp *lsp;
+
+	frr_each (rsvp_sessions, &r->sessions, session)
+		frr_each (rsvp_lsps, &session->lsps, lsp)
+			visit(lsp);
+}
+
+static void shut_down(struct rsvp_lsp *lsp)
+{
+	rsvp_lsp_fail(lsp, RSVP_ERR_POLICY, "RSVP is turned off");
+}
+
+void rsvp_configure(struct rsvp *r, const struct rsvp_config *config)
+{
+	struct rsvp_config old = r->config;
+	struct rsvp_iface *iface;
+
+	/* The tears have to leave while the interfaces still run RSVP. */
+	if (old.enabled && !config->enabled) {
+		each_lsp(r, shut_down);
+		rsvp_work_drain(r);
+	}
+	r->config = *config;
+
+	if (old.enabled != config->enabled)
+		frr_each_safe (rsvp_ifaces, &r->ifaces, iface)
+			rsvp_iface_review(iface);
+	if (old.egress_label != config->egress_label || old.refresh_ms != config->refresh_ms ||
+	    !ipaddr_is_same(&old.router_id, &config->router_id))
+		each_lsp(r, rsvp_lsp_touch);
+	r->hooks.network_changed(r);
+}
+
+static void lose_entry(struct rsvp_lsp *lsp)
+{
+	if (lsp->entry && lsp->entry->state != RSVP_ENTRY_EMPTY)
+		rsvp_lsp_fail(lsp, RSVP_ERR_LABEL_ALLOCATION, "zebra has lost the forwarding entry");
+}
+
+void rsvp_zebra_changed(struct rsvp *r, enum mpls_te_plane plane)
+{
+	struct rsvp_iface *iface;
+
+	r->plane = plane;
+	each_lsp(r, lose_entry);
+	rsvp_rib_watch_again(r);
+	frr_each (rsvp_ifaces, &r->ifaces, iface)
+		rsvp_iface_announce(iface);
+	r->hooks.network_changed(r);
+}
+
+const struct ipaddr *rsvp_router_id(const struct rsvp *r, const struct ipaddr *like)
+{
+	const struct ipaddr *id = IS_IPADDR_V6(like) ? &r->router_id6 : &r->config.router_id;
+
+	return ipaddr_is_zero(id) ? NULL : id;
+}
+
+bool rsvp_may_warn(struct rsvp *r)
+{
+	uint64_t second = rsvp_now(r) / 1000;
+
+	if (second != r->warn_second) {
+		r->warn_second = second;
+		r->warnings = 0;
+	}
+	return r->warnings++ < WARNINGS_A_SECOND;
+}

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * One RSVP router.
+ *
+ * The core does no I/O and has no global state.  An input (a message, a timer,
+ * news of a link or a route) only records what is now known, and queues the
+ * LSPs that it concerns.  reconcile.c then works out, for each of them, the
+ * route, bandwidth, protection, forwarding entry and messages that follow from
+ * its state, and acts on the difference.  So the order of inputs cannot matter,
+ * and no LSP is freed under a caller.
+ */
+#ifndef _FRR_RSVP_H
+#define _FRR_RSVP_H
+
+#include "lib/log.h"
+#include "lib/memory.h"
+
+#include "rsvpd/core/env.h"
+#include "rsvpd/core/sched.h"
+#include "rsvpd/core/stats.h"
+#include "rsvpd/wire/message.h"
+
+DECLARE_MGROUP(RSVPD);
+
+struct rsvp_leg;
+struct rsvp_lsp;
+struct rsvp_nbr;
+
+PREDECL_RBTREE_UNIQ(rsvp_ifaces);
+PREDECL_HASH(rsvp_ifindexes);
+PREDECL_RBTREE_NONUNIQ(rsvp_addrs);
+PREDECL_RBTREE_UNIQ(rsvp_nbrs);
+PREDECL_RBTREE_UNIQ(rsvp_sessions);
+PREDECL_RBTREE_UNIQ(rsvp_rib);
+PREDECL_HASH(rsvp_entries);
+
+enum rsvp_egress_label {
+	RSVP_EGRESS_IMPLICIT_NULL,
+	RSVP_EGRESS_EXPLICIT_NULL,
+	RSVP_EGRESS_ALLOCATE,
+};
+
+struct rsvp_config {
+	/* "router rsvp" */
+	bool enabled;
+	/* The configured one, else zebra's.  No family while there is neither. */
+	struct ipaddr router_id;
+	uint32_t refresh_ms;
+	enum rsvp_egress_label egress_label;
+	/* LSPs that others may signal here: in all, and from one neighbour. */
+	uint32_t max_lsps;
+	uint32_t max_lsps_per_nbr;
+};
+
+#define RSVP_DEFAULT_REFRESH_MS 30000
+#define RSVP_DEFAULT_MAX_LSPS	500000
+
+enum rsvp_expand {
+	RSVP_EXPAND_OK,
+	/* The TE database does not know the way: ask the RIB. */
+	RSVP_EXPAND_UNKNOWN,
+	RSVP_EXPAND_NO_PATH,
+};
+
+/* How the layers above take part.  rsvp_router_new() fills all of these in. */
+struct rsvp_hooks {
+	/* head: something has changed that may let a waiting tunnel come up. */
+	void (*network_changed)(struct rsvp *r);
+	/* head: writes the strict hops that lead to a loose one, which they replace. */
+	enum rsvp_expand (*expand)(struct rsvp_lsp *lsp, const struct rsvp_msg *path,
+				   const struct ipaddr *target, struct rsvp_buf *ero);
+
+	/* protect: bring the legs' protection up to date, before forwarding is computed. */
+	void (*protect)(struct rsvp_lsp *lsp, const struct rsvp_msg *path);
+	/* protect: the last word on a Path that leaves by a leg.  storage holds new objects. */
+	void (*edit_path)(const struct rsvp_leg *leg, struct rsvp_msg *path,
+			  struct rsvp_buf *storage);
+	/* protect: a leg that has a backup is about to go. */
+	void (*leg_removed)(struct rsvp_leg *leg);
+	/* protect: called first when a neighbour is lost, to move the traffic. */
+	void (*nbr_lost)(struct rsvp_nbr *nbr);
+};
+
+#define RSVP_DEBUG_PACKET     (1 << 0)
+#define RSVP_DEBUG_EVENT      (1 << 1)
+#define RSVP_DEBUG_ZEBRA      (1 << 2)
+#define RSVP_DEBUG_PROTECTION (1 << 3)
+
+#define rsvp_debug(r, kind, ...)                                                                   \
+	do {                                                                                       \
+		if ((r)->debug & RSVP_DEBUG_##kind)                                                \
+			zlog_debug(__VA_ARGS__);                                                   \
+	} while (0)
+
+/* A warning that peers can cause: a few a second are logged, the rest only counted. */
+#define rsvp_warn(r, ...)                                                                          \
+	do {                                                                                       \
+		if (rsvp_may_warn(r))                                                              \
+			zlog_warn(__VA_ARGS__);                                                    \
+	} while (0)
+
+struct rsvp {
+	const struct rsvp_env *env;
+	void *env_arg;
+	struct rsvp_hooks hooks;
+	struct rsvp_config config;
+	/* RSVP_DEBUG_* */
+	unsigned int debug;
+	struct rsvp_stats stats;
+	uint64_t warn_second;
+	unsigned int warnings;
+
+	struct rsvp_timers_head timers;
+	struct rsvp_works_head works;
+	uint64_t next_run;
+
+	struct rsvp_ifaces_head ifaces;
+	struct rsvp_ifindexes_head ifindexes;
+	struct rsvp_addrs_head addrs;
+	/* The lowest global IPv6 address of the loopback interface, if there is one. */
+	struct ipaddr router_id6;
+	struct rsvp_nbrs_head nbrs;
+	struct rsvp_sessions_head sessions;
+	/* LSPs that do not start here */
+	uint32_t n_signalled;
+	struct rsvp_rib_head rib;
+
+	enum mpls_te_plane plane;
+	struct rsvp_entries_head entries;
+	uint32_t entry_serial;
+	struct rsvp_labels *labels;
+
+	struct rsvp_head *head;
+	struct rsvp_protect *protect;
+};
+
+void rsvp_core_init(struct rsvp *r, const struct rsvp_env *env, void *env_arg);
+void rsvp_core_fini(struct rsvp *r);
+
+void rsvp_config_defaults(struct rsvp_config *config);
+/* Takes effect on running LSPs.  Disabling the router tears them all down. */
+void rsvp_configure(struct rsvp *r, const struct rsvp_config *config);
+
+/*
+ * zebra has come, knowing nothing of us, or has gone: MPLS_TE_PLANE_NONE, which
+ * is also what a zebra that cannot forward MPLS offers.
+ */
+void rsvp_zebra_changed(struct rsvp *r, enum mpls_te_plane plane);
+
+/* Any bytes at all. */
+void rsvp_receive(struct rsvp *r, const struct rsvp_packet *packet);
+
+/* Our router id in the family of like, or NULL. */
+const struct ipaddr *rsvp_router_id(const struct rsvp *r, const struct ipaddr *like);
+
+bool rsvp_may_warn(struct rsvp *r);
+
+#endif /* _FRR_RSVP_H */

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What the procedures of the several messages have in common. */
+#include <zebra.h>
+
+#include "rsvpd/core/signal.h"
+#include "rsvpd/wire/route.h"
+
+/* An IPv6 header with Router Alert, and the objects that are added for one hop. */
+#define PACKET_OVERHEAD 128
+
+void rsvp_rro_record(struct rsvp_buf *out, const struct rsvp_nbr *nbr, uint8_t flags,
+		     mpls_label_t label, struct rsvp_span rro)
+{
+	const struct ipaddr *id = rsvp_router_id(nbr->r, &nbr->addr);
+	const struct ipaddr *addr = rsvp_nbr_our_addr(nbr);
+
+	/* Both addresses carry the flags, as peers differ in which they read. */
+	if (id)
+		rsvp_rro_put_addr(out, id, flags | RSVP_RRO_NODE_ID);
+	if (addr && (!id || (nbr->iface && !rsvp_addr_is_link_local(addr))))
+		rsvp_rro_put_addr(out, addr, flags);
+	if (label != MPLS_LABEL_NONE && (id || addr))
+		rsvp_rro_put_label(out, label);
+	rsvp_put_span(out, rro);
+}
+
+bool rsvp_rro_has_us(const struct rsvp *r, struct rsvp_span rro)
+{
+	struct rsvp_subobject sub;
+
+	while (rsvp_route_next(&rro, &sub))
+		if (rsvp_addr_is_ours(r, &sub.addr))
+			return true;
+	return false;
+}
+
+bool rsvp_fits_link(const struct rsvp_nbr *nbr, size_t len)
+{
+	size_t mtu = nbr->iface && nbr->iface->link.mtu ? nbr->iface->link.mtu : 1500;
+
+	return len + PACKET_OVERHEAD <= MIN(mtu, (size_t)RSVP_MAX_MSG);
+}
+
+/* Whether a message comes from the router that a leg's Path went to. */
+static bool from_next_hop(const struct rsvp_input *in, const struct rsvp_leg *leg)
+{
+	if (in->from == leg->nbr)
+		return true;
+	/* A merge point answers over IP, from whichever address it likes. */
+	if (leg->bypass)
+		return !leg->resv || ipaddr_is_same(&in->from->addr, &leg->nbr->addr) ||
+		       !RSVP_HAS(in->msg, HOP);
+	if (in->iface != leg->nbr->iface)
+		return false;
+	/*
+	 * Until it has answered we may know the neighbour by another of its
+	 * addresses.  A PathErr names nobody, and may come from the router id.
+	 */
+	if (!RSVP_HAS(in->msg, HOP) && !in->from->iface)
+		return true;
+	return !leg->resv && (!in->from->iface || rsvp_addr_is_link_local(&leg->gate) ||
+			      in->msg->type == RSVP_MSG_RESV);
+}
+
+struct rsvp_leg *rsvp_leg_for(const struct rsvp_input *in, const struct rsvp_sender *sender,
+			      enum rsvp_drop *why)
+{
+	struct rsvp_session *session = rsvp_session_find(in->r, &in->msg->session);
+	struct rsvp_leg *leg, *likely = NULL;
+	struct rsvp_lsp *lsp;
+
+	*why = RSVP_DROP_NO_STATE;
+	if (!session)
+		return NULL;
+	frr_each (rsvp_lsps, &session->lsps, lsp) {
+		if (lsp->dead || lsp->sender.lsp_id != sender->lsp_id)
+			continue;
+		frr_each (rsvp_legs, &lsp->legs, leg) {
+			struct rsvp_sender ours = rsvp_leg_sender(leg);
+
+			if (!leg->tx.msg || !rsvp_sender_same(&ours, sender))
+				continue;
+			if (leg->nbr == in->from)
+				return leg;
+			*why = RSVP_DROP_WRONG_NEIGHBOR;
+			if (from_next_hop(in, leg))
+				likely = leg;
+		}
+	}
+	return likely;
+}
+
+struct rsvp_upstream *rsvp_upstream_for(const struct rsvp_input *in,
+					const struct rsvp_sender *sender, enum rsvp_drop *why)
+{
+	struct rsvp_session *session = rsvp_session_find(in->r, &in->msg->session);
+	struct rsvp_upstream *up;
+	struct rsvp_lsp *lsp;
+
+	*why = RSVP_DROP_NO_STATE;
+	if (!session)
+		return NULL;
+	frr_each (rsvp_lsps, &session->lsps, lsp) {
+		if (lsp->dead || lsp->sender.lsp_id != sender->lsp_id)
+			continue;
+		frr_each (rsvp_upstreams, &lsp->upstreams, up) {
+			if (up->gone || !ipaddr_is_same(&up->sender, &sender->addr))
+				continue;
+			if (up->nbr == in->from)
+				return up;
+			*why = RSVP_DROP_WRONG_NEIGHBOR;
+		}
+	}
+	return NULL;
+}

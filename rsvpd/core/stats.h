@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Counters.  Their names are published in show commands and YANG: add, but never rename. */
+#ifndef _FRR_RSVP_STATS_H
+#define _FRR_RSVP_STATS_H
+
+#include "rsvpd/wire/codes.h"
+
+/* Why a message, or one flow descriptor of it, was not acted on. */
+#define RSVP_DROPS(X)                                                                              \
+	X(BAD_LENGTH, "bad-length")                                                                \
+	X(BAD_VERSION, "bad-version")                                                              \
+	X(BAD_CHECKSUM, "bad-checksum")                                                            \
+	X(UNKNOWN_TYPE, "unknown-type")                                                            \
+	X(BAD_OBJECT, "bad-object")                                                                \
+	X(MISSING_OBJECT, "missing-object")                                                        \
+	X(TOO_LARGE, "too-large")                                                                  \
+	X(UNKNOWN_OBJECT, "unknown-object")                                                        \
+	X(NOT_ENABLED, "not-enabled")                                                              \
+	X(BAD_ADDRESS, "bad-address")                                                              \
+	X(NO_STATE, "no-state")                                                                    \
+	X(WRONG_NEIGHBOR, "wrong-neighbor")                                                        \
+	X(LOOP, "loop")                                                                            \
+	X(LIMIT, "limit")                                                                          \
+	X(REFUSED, "refused")
+
+#define RSVP_EVENTS(X)                                                                             \
+	X(PATH_TIMEOUT, "path-timeouts")                                                           \
+	X(RESV_TIMEOUT, "resv-timeouts")                                                           \
+	X(NO_ROUTE, "routing-failures")                                                            \
+	X(NO_BANDWIDTH, "admission-failures")                                                      \
+	X(PREEMPTION, "preemptions")                                                               \
+	X(SOFT_PREEMPTION, "soft-preemptions")                                                     \
+	X(INSTALL_FAILURE, "install-failures")                                                     \
+	X(REPAIR, "local-repairs")                                                                 \
+	X(REVERSION, "local-reversions")
+
+#define RSVP_DROP_ENUM(id, name)  RSVP_DROP_##id,
+#define RSVP_EVENT_ENUM(id, name) RSVP_EVENT_##id,
+
+enum rsvp_drop {
+	RSVP_DROPS(RSVP_DROP_ENUM) RSVP_DROP_COUNT
+};
+
+enum rsvp_event {
+	RSVP_EVENTS(RSVP_EVENT_ENUM) RSVP_EVENT_COUNT
+};
+
+struct rsvp_stats {
+	/* By message type */
+	uint64_t received[RSVP_MSG_TYPES];
+	uint64_t sent[RSVP_MSG_TYPES];
+	uint64_t dropped[RSVP_DROP_COUNT];
+	uint64_t events[RSVP_EVENT_COUNT];
+};
+
+#define RSVP_STAT_NAME(id, name) name,
+
+static inline const char *rsvp_drop_name(enum rsvp_drop drop)
+{
+	static const char *const names[] = { RSVP_DROPS(RSVP_STAT_NAME) };
+
+	return names[drop];
+}
+
+static inline const char *rsvp_event_name(enum rsvp_event event)
+{
+	static const char *const names[] = { RSVP_EVENTS(RSVP_STAT_NAME) };
+
+	return names[event];
+}
+
+#endif /* _FRR_RSVP_STATS_H */

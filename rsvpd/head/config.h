@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Configured tunnels and explicit paths.  Each call gives the whole of one, or
+ * NULL to delete it, and what it points to is copied.  The calls may come in any
+ * order: they take effect together, from rsvp_run().
+ */
+#ifndef _FRR_RSVP_HEAD_CONFIG_H
+#define _FRR_RSVP_HEAD_CONFIG_H
+
+#include "rsvpd/core/rsvp.h"
+#include "rsvpd/head/cspf.h"
+
+/* Of a tunnel or a path, without the terminator */
+#define RSVP_MAX_NAME 64
+
+enum rsvp_frr_method {
+	RSVP_FRR_METHOD_NONE,
+	RSVP_FRR_METHOD_FACILITY,
+	RSVP_FRR_METHOD_ONE_TO_ONE,
+};
+
+struct rsvp_tunnel_route {
+	struct prefix prefix;
+	/* MPLS_LABEL_NONE without one */
+	mpls_label_t label;
+};
+
+struct rsvp_tunnel_config {
+	bool shutdown;
+	bool has_id;
+	uint16_t id;
+	/* No family while it is unset. */
+	struct ipaddr dest;
+	/* Empty for none */
+	char path[RSVP_MAX_NAME + 1];
+	/* Bits a second */
+	uint64_t bandwidth;
+	uint8_t setup;
+	uint8_t hold;
+	bool soft_preemption;
+	struct rsvp_affinity affinity;
+	/* If not empty, the tunnel stays down, and this is the reason shown. */
+	char unresolved[2 * RSVP_MAX_NAME];
+
+	enum rsvp_frr_method fast_reroute;
+	bool node_protection;
+	/* One-to-one, in the encoding of RFC 8400 */
+	bool egress_protection;
+	/* No family: the point of local repair chooses. */
+	struct ipaddr backup_egress;
+
+	const struct rsvp_tunnel_route *routes;
+	size_t n_routes;
+	bool install_destination;
+	/* Empty for none */
+	char bind_interface[IFNAMSIZ];
+};
+
+struct rsvp_path_config {
+	size_t n_hops;
+	struct rsvp_waypoint hops[RSVP_MAX_HOPS];
+	/* A router id keeps the path off that router, any other address off that link. */
+	size_t n_excluded;
+	struct ipaddr excluded[RSVP_MAX_HOPS];
+};
+
+void rsvp_tunnel_config_defaults(struct rsvp_tunnel_config *config);
+void rsvp_tunnel_configure(struct rsvp *r, const char *name,
+			   const struct rsvp_tunnel_config *config);
+void rsvp_path_configure(struct rsvp *r, const char *name, const struct rsvp_path_config *config);
+
+#endif /* _FRR_RSVP_HEAD_CONFIG_H */

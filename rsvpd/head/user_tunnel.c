@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The tunnels that the operator has configured.  Configuration is only stored as
+ * it arrives; apply() then looks at all of it at once, so that the outcome
+ * depends on what is configured and not on the order in which it was.
+ */
+#include <zebra.h>
+
+#include "lib/jhash.h"
+#include "lib/printfrr.h"
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/head/user_tunnel.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, USER_TUNNEL, "RSVP tunnel");
+DEFINE_MTYPE_STATIC(RSVPD, TUNNEL_ROUTES, "RSVP tunnel routes");
+DEFINE_MTYPE_STATIC(RSVPD, EXPLICIT_PATH, "RSVP explicit path");
+
+void rsvp_tunnel_config_defaults(struct rsvp_tunnel_config *config)
+{
+	*config = (struct rsvp_tunnel_config){ .setup = RSVP_LOWEST_PRIORITY,
+					       .hold = RSVP_LOWEST_PRIORITY };
+}
+
+struct rsvp_user_tunnel *rsvp_user_tunnel_find(struct rsvp *r, const char *name)
+{
+	struct rsvp_user_tunnel key;
+
+	if (strlcpy(key.name, name, sizeof(key.name)) >= sizeof(key.name))
+		return NULL;
+	return rsvp_user_tunnels_find(&r->head->tunnels, &key);
+}
+
+struct rsvp_explicit_path *rsvp_explicit_path_find(struct rsvp *r, const char *name)
+{
+	struct rsvp_explicit_path key;
+
+	strlcpy(key.name, name, sizeof(key.name));
+	return rsvp_explicit_paths_find(&r->head->paths, &key);
+}
+
+static void set_config(struct rsvp_user_tunnel *user, const struct rsvp_tunnel_config *config)
+{
+	void *old = (void *)user->config.routes;
+	size_t size = config->n_routes * sizeof(*config->routes);
+
+	user->config = *config;
+	user->config.routes =
+		size ? memcpy(XMALLOC(MTYPE_TUNNEL_ROUTES, size), config->routes, size) : NULL;
+	user->steers_stale = true;
+	XFREE(MTYPE_TUNNEL_ROUTES, old);
+}
+
+static void user_tunnel_free(struct rsvp_user_tunnel *user)
+{
+	struct rsvp_head *head = user->tunnel.r->head;
+	struct rsvp_entry *entry = user->tunnel.entry;
+
+	rsvp_steer_release(user);
+	rsvp_tunnel_fini(&user->tunnel);
+	if (entry) {
+		rsvp_id_release(&head->entry_ids, entry->te.key.id);
+		rsvp_entry_free(entry);
+	}
+	set_config(user, &(struct rsvp_tunnel_config){});
+	rsvp_blob_share(&user->signature, NULL);
+	rsvp_user_tunnels_del(&head->tunnels, user);
+	XFREE(MTYPE_USER_TUNNEL, user);
+}
+
+void rsvp_tunnel_configure(struct rsvp *r, const char *name, const struct rsvp_tunnel_config *config)
+{
+	struct rsvp_user_tunnel *user = rsvp_user_tunnel_find(r, name);
+
+	if (config && !user) {
+		user = XCALLOC(MTYPE_USER_TUNNEL, sizeof(*user));
+		strlcpy(user->name, name, sizeof(user->name));
+		rsvp_tunnel_init(&user->tunnel, r, &rsvp_user_tunnel_ops, user->name);
+		rsvp_user_tunnels_add(&r->head->tunnels, user);
+	}
+	if (config)
+		set_config(user, config);
+	else if (user)
+		user_tunnel_free(user);
+	rsvp_user_tunnels_review(r);
+}
+
+void rsvp_path_configure(struct rsvp *r, const char *name, const struct rsvp_path_config *config)
+{
+	struct rsvp_explicit_path *path = rsvp_explicit_path_find(r, name);
+
+	if (config && !path) {
+		path = XCALLOC(MTYPE_EXPLICIT_PATH, sizeof(*path));
+		strlcpy(path->name, name, sizeof(path->name));
+		rsvp_explicit_paths_add(&r->head->paths, path);
+	}
+	if (config) {
+		path->config = *config;
+	} else if (path) {
+		rsvp_explicit_paths_del(&r->head->paths, path);
+		XFREE(MTYPE_EXPLICIT_PATH, path);
+	}
+	rsvp_user_tunnels_review(r);
+}
+
+void rsvp_user_tunnels_free_all(struct rsvp *r)
+{
+	struct rsvp_user_tunnel *user;
+	struct rsvp_explicit_path *path;
+
+	frr_each_safe (rsvp_user_tunnels, &r->head->tunnels, user)
+		user_tunnel_free(user);
+	while ((path = rsvp_explicit_paths_pop(&r->head->paths)))
+		XFREE(MTYPE_EXPLICIT_PATH, path);
+}
+
+/* A hash of the name, moved past those that are taken.  It is the same after a restart. */
+static void choose_ids(struct rsvp_head *head)
+{
+	struct rsvp_user_tunnel *user;
+	struct rsvp_ids ids;
+
+	rsvp_ids_init(&ids, 1, RSVP_LAST_CHOSEN_TUNNEL_ID, 0);
+	frr_each (rsvp_user_tunnels, &head->tunnels, user)
+		if (user->config.has_id)
+			rsvp_id_reserve(&ids, user->id = user->config.id);
+	frr_each (rsvp_user_tunnels, &head->tunnels, user)
+		if (!user->config.has_id)
+			user->id = rsvp_id_take_near(&ids, jhash(user->name, strlen(user->name), 0));
+}
+
+static bool path_fits(const struct rsvp_path_config *path, const struct ipaddr *dest)
+{
+	for (size_t i = 0; i < path->n_hops; i++)
+		if (path->hops[i].addr.ipa_type != dest->ipa_type)
+			return false;
+	return true;
+}
+
+/* Writes what, in the configuration, keeps the tunnel down.  False if nothing does. */
+static bool blocked(const struct rsvp_user_tunnel *user, const struct rsvp_explicit_path *path,
+		    char *why, size_t size)
+{
+	const struct rsvp_tunnel_config *config = &user->config;
+
+	why[0] = '\0';
+	if (!user->tunnel.r->config.enabled)
+		strlcpy(why, "RSVP is turned off", size);
+	else if (config->shutdown)
+		strlcpy(why, "shut down by configuration", size);
+	else if (IS_IPADDR_NONE(&config->dest))
+		strlcpy(why, "waiting for a destination to be configured", size);
+	else if (config->unresolved[0])
+		strlcpy(why, config->unresolved, size);
+	else if (config->path[0] && !path)
+		snprintfrr(why, size, "waiting for explicit-path %s to be configured", config->path);
+	else if (path && !path->config.n_hops && !path->config.n_excluded)
+		snprintfrr(why, size, "waiting for explicit-path %s to be given a hop",
+			   config->path);
+	else if (path && !path_fits(&path->config, &config->dest))
+		snprintfrr(why, size, "explicit-path %s is not of the destination's address family",
+			   config->path);
+	else if ((!user->id && !config->has_id) || !user->tunnel.entry)
+		strlcpy(why, "there are too many tunnels", size);
+	return why[0];
+}
+
+static void sign_addr(struct rsvp_buf *out, const struct ipaddr *addr)
+{
+	rsvp_put8(out, addr ? addr->ipa_type : IPADDR_NONE);
+	if (addr && !IS_IPADDR_NONE(addr))
+		rsvp_put_addr(out, addr);
+}
+
+static void sign(struct rsvp_buf *out, const struct rsvp_user_tunnel *user,
+		 const struct rsvp_explicit_path *path)
+{
+	const struct rsvp_tunnel_config *config = &user->config;
+	const uint64_t numbers[] = {
+		user->id,
+		config->bandwidth,
+		config->setup,
+		config->hold,
+		config->soft_preemption,
+		config->fast_reroute,
+		config->node_protection,
+		config->egress_protection,
+		path ? path->config.n_hops : 0,
+	};
+
+	rsvp_put(out, numbers, sizeof(numbers));
+	rsvp_put(out, &config->affinity, sizeof(config->affinity));
+	sign_addr(out, &config->dest);
+	sign_addr(out, &config->backup_egress);
+	sign_addr(out, rsvp_router_id(user->tunnel.r, &config->dest));
+	for (size_t i = 0; path && i < path->config.n_hops; i++) {
+		sign_addr(out, &path->config.hops[i].addr);
+		rsvp_put8(out, path->config.hops[i].strict);
+	}
+	for (size_t i = 0; path && i < path->config.n_excluded; i++)
+		sign_addr(out, &path->config.excluded[i]);
+}
+
+static void apply_one(struct rsvp_user_tunnel *user)
+{
+	struct rsvp_tunnel *tunnel = &user->tunnel;
+	const struct rsvp_explicit_path *path = rsvp_explicit_path_find(tunnel->r,
+									user->config.path);
+	char why[RSVP_TEXT_LEN];
+	uint16_t entry_id;
+	bool stop;
+	RSVP_BUF(signature, RSVP_MAX_MSG);
+
+	if (!tunnel->entry && (entry_id = rsvp_id_take(&tunnel->r->head->entry_ids)))
+		tunnel->entry = rsvp_entry_new(tunnel->r, MPLS_TE_KEY_TUNNEL, entry_id);
+
+	stop = blocked(user, path, why, sizeof(why));
+	if (stop)
+		rsvp_put(&signature, why, strlen(why));
+	else
+		sign(&signature, user, path);
+
+	if (rsvp_blob_store(&user->signature, rsvp_buf_span(&signature))) {
+		if (stop)
+			rsvp_tunnel_stop(tunnel, why);
+		else
+			rsvp_tunnel_start(tunnel);
+	}
+	rsvp_steer_update(user);
+}
+
+static void apply(struct rsvp *r, struct rsvp_work *work)
+{
+	struct rsvp_head *head = r->head;
+	struct rsvp_user_tunnel *user;
+
+	head->enabled = r->config.enabled;
+	head->router_ids[0] = r->config.router_id;
+	head->router_ids[1] = r->router_id6;
+	choose_ids(head);
+	frr_each (rsvp_user_tunnels, &head->tunnels, user)
+		apply_one(user);
+}
+
+void rsvp_user_tunnels_review(struct rsvp *r)
+{
+	rsvp_work_queue(r, &r->head->apply_work, apply);
+}

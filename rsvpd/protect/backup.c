@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Backups: one tunnel for each plan that some guard has. */
+#include <zebra.h>
+
+#include "lib/printfrr.h"
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/protect/private.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, BACKUP, "RSVP backup");
+
+const char *rsvp_backup_kind_name(enum rsvp_backup_kind kind)
+{
+	static const char *const names[] = {
+		[RSVP_BACKUP_BYPASS] = "bypass",
+		[RSVP_BACKUP_DETOUR] = "detour",
+		[RSVP_BACKUP_EGRESS] = "egress",
+	};
+
+	return names[kind];
+}
+
+static int plan_cmp(const struct rsvp_plan *a, const struct rsvp_plan *b)
+{
+	const uint64_t numbers[][2] = {
+		{ a->kind, b->kind },
+		{ (uintptr_t)a->lsp, (uintptr_t)b->lsp },
+		{ a->affinity.exclude_any, b->affinity.exclude_any },
+		{ a->affinity.include_any, b->affinity.include_any },
+		{ a->affinity.include_all, b->affinity.include_all },
+		{ a->bandwidth, b->bandwidth },
+		{ a->setup, b->setup },
+		{ a->hold, b->hold },
+		{ a->hop_limit, b->hop_limit },
+	};
+	int cmp = rsvp_nbr_cmp(a->nbr, b->nbr);
+
+	if (!cmp)
+		cmp = ipaddr_cmp(&a->target, &b->target);
+	if (!cmp)
+		cmp = ipaddr_cmp(&a->avoid, &b->avoid);
+	for (size_t i = 0; !cmp && i < array_size(numbers); i++)
+		cmp = numcmp(numbers[i][0], numbers[i][1]);
+	return cmp;
+}
+
+int rsvp_backup_cmp(const struct rsvp_backup *a, const struct rsvp_backup *b)
+{
+	return plan_cmp(&a->plan, &b->plan);
+}
+
+static void backup_changed(struct rsvp_tunnel *tunnel)
+{
+	struct rsvp_backup *backup = container_of(tunnel, struct rsvp_backup, tunnel);
+	struct rsvp_lsp *lsp = rsvp_tunnel_lsp(tunnel);
+	struct rsvp_leg *leg = lsp ? rsvp_lsp_active_leg(lsp) : NULL;
+	struct rsvp_blob *resv = leg ? leg->resv : NULL;
+	struct rsvp_slot *slot;
+
+	/* Guards wait for the first verdict before they set up what they fall back on. */
+	if (resv == backup->resv && backup->tried == (resv || tunnel->failures))
+		return;
+	backup->tried = resv || tunnel->failures;
+	rsvp_blob_share(&backup->resv, resv);
+	backup->hop = leg ? rsvp_leg_hop(leg) : (struct mpls_te_hop){};
+	rsvp_debug(tunnel->r, PROTECTION, "%s is %s%s", backup->name,
+		   leg ? "up" : "down: ", leg ? "" : tunnel->reason);
+
+	frr_each (rsvp_backup_users, &backup->users, slot)
+		rsvp_lsp_touch(slot->guard->leg->lsp);
+}
+
+void rsvp_backup_nudge(struct rsvp_watch *watch)
+{
+	struct rsvp_backup *backup = container_of(watch, struct rsvp_backup, watch);
+
+	if (!backup->resv)
+		rsvp_tunnel_nudge(&backup->tunnel);
+}
+
+static const struct rsvp_tunnel_ops tunnel_ops = {
+	.build = rsvp_backup_build,
+	.reject = rsvp_backup_reject,
+	.changed = backup_changed,
+};
+
+static const struct rsvp_tunnel_ops detour_ops = {
+	.build = rsvp_backup_build,
+	.reject = rsvp_backup_reject,
+	.changed = backup_changed,
+	.fixed_lsp_id = true,
+};
+
+static struct rsvp_backup *backup_get(const struct rsvp_plan *plan)
+{
+	bool detour = plan->kind == RSVP_BACKUP_DETOUR;
+	struct rsvp *r = plan->nbr->r;
+	struct rsvp_backup *backup, key;
+
+	key.plan = *plan;
+	backup = rsvp_backups_find(&r->protect->backups, &key);
+	if (backup)
+		return backup;
+
+	backup = XCALLOC(MTYPE_BACKUP, sizeof(*backup));
+	backup->plan = *plan;
+	rsvp_nbr_ref(plan->nbr);
+	rsvp_backup_users_init(&backup->users);
+	snprintfrr(backup->name, sizeof(backup->name), "%s-to-%pIA-around-%pIA",
+		   plan->kind == RSVP_BACKUP_EGRESS ? "backup" : rsvp_backup_kind_name(plan->kind),
+		   &plan->target, IS_IPADDR_NONE(&plan->avoid) ? &plan->nbr->addr : &plan->avoid);
+	rsvp_backups_add(&r->protect->backups, backup);
+
+	if (!detour)
+		backup->tunnel_id = rsvp_id_take(&r->protect->tunnel_ids);
+	rsvp_tunnel_init(&backup->tunnel, r, detour ? &detour_ops : &tunnel_ops, backup->name);
+	if (detour || backup->tunnel_id)
+		rsvp_tunnel_start(&backup->tunnel);
+	else
+		rsvp_tunnel_stop(&backup->tunnel, "all tunnel IDs for backups are in use");
+	return backup;
+}
+
+static void backup_free(struct rsvp_backup *backup)
+{
+	struct rsvp *r = backup->tunnel.r;
+
+	rsvp_tunnel_fini(&backup->tunnel);
+	rsvp_rib_unwatch(r, &backup->watch);
+	rsvp_blob_share(&backup->resv, NULL);
+	if (backup->tunnel_id)
+		rsvp_id_release(&r->protect->tunnel_ids, backup->tunnel_id);
+	rsvp_backups_del(&r->protect->backups, backup);
+	rsvp_nbr_unref(backup->plan.nbr);
+	XFREE(MTYPE_BACKUP, backup);
+}
+
+void rsvp_slot_set(struct rsvp_slot *slot, const struct rsvp_plan *plan)
+{
+	struct rsvp_backup *old = slot->backup;
+
+	if (old && plan && !plan_cmp(&old->plan, plan))
+		return;
+	if (old) {
+		rsvp_backup_users_del(&old->users, slot);
+		if (!rsvp_backup_users_count(&old->users))
+			backup_free(old);
+	}
+	slot->backup = plan ? backup_get(plan) : NULL;
+	if (plan)
+		rsvp_backup_users_add_tail(&slot->backup->users, slot);
+}

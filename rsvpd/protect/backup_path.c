@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The Path of a backup, and its way round what it protects.
+ *
+ * CSPF finds that way where there is a TE database.  Without one we can choose
+ * only the first hop, and the RIBs of others do the rest; so neighbours are tried
+ * in turn, and the RRO shows whether the result is of any use.
+ */
+#include <zebra.h>
+
+#include "rsvpd/head/compute.h"
+#include "rsvpd/protect/private.h"
+#include "rsvpd/wire/sero.h"
+
+#define MAX_FIRST_HOPS 32
+
+struct first_hops {
+	const struct rsvp_backup *backup;
+	/* Where the protected LSP comes from.  Its way to the target is through us. */
+	const struct rsvp_nbr *behind;
+	size_t n;
+	struct ipaddr addrs[MAX_FIRST_HOPS];
+};
+
+static struct rsvp_leg *protected_leg(const struct rsvp_backup *backup)
+{
+	return rsvp_backup_users_const_first(&backup->users)->guard->leg;
+}
+
+static void consider(struct first_hops *hops, struct rsvp_iface *iface, const struct ipaddr *addr)
+{
+	const struct rsvp_plan *plan = &hops->backup->plan;
+	const struct rsvp_nbr *nbr;
+
+	if (!iface || !iface->usable || iface == plan->nbr->iface || hops->n == MAX_FIRST_HOPS ||
+	    addr->ipa_type != plan->target.ipa_type || rsvp_addr_is_link_local(addr))
+		return;
+	nbr = rsvp_nbr_find(iface->r, iface, addr);
+	if (nbr && (nbr->down || nbr == hops->behind))
+		return;
+	for (size_t i = 0; i < hops->n; i++)
+		if (ipaddr_is_same(&hops->addrs[i], addr))
+			return;
+	hops->addrs[hops->n++] = *addr;
+}
+
+/* On a subnet with room for two, the other one's address is known without meeting it. */
+static void consider_peers(struct first_hops *hops, struct rsvp_iface *iface)
+{
+	for (size_t i = 0; i < iface->n_addrs; i++) {
+		struct ipaddr peer = iface->addrs[i].addr.local;
+		int host_bits = 8 * (int)IPADDRSZ(&peer) - iface->addrs[i].addr.subnet.prefixlen;
+
+		if (host_bits != 1 && host_bits != 2)
+			continue;
+		peer.ip.addrbytes[IPADDRSZ(&peer) - 1] ^= (1 << host_bits) - 1;
+		consider(hops, iface, &peer);
+	}
+}
+
+static bool put_guessed_route(struct rsvp_backup *backup, struct rsvp_buf *ero)
+{
+	const struct rsvp_upstream *up =
+		rsvp_upstreams_first(&protected_leg(backup)->lsp->upstreams);
+	struct first_hops hops = { .backup = backup };
+	struct rsvp_tunnel *tunnel = &backup->tunnel;
+	const struct ipaddr *target = &backup->plan.target, *first;
+	const struct rsvp_rib_entry *entry;
+	struct rsvp_iface *iface;
+	struct rsvp_nbr *nbr;
+	bool by_rib = false;
+
+	entry = rsvp_rib_watch(tunnel->r, &backup->watch, target, rsvp_backup_nudge);
+	if (!entry->known) {
+		rsvp_tunnel_explain(tunnel, "waiting for zebra's route to %pIA", target);
+		return false;
+	}
+	for (size_t i = 0; i < entry->n_nexthops; i++) {
+		iface = rsvp_iface_by_index(tunnel->r, entry->nexthops[i].ifindex);
+		consider(&hops, iface, &entry->nexthops[i].gate);
+		by_rib |= iface != backup->plan.nbr->iface &&
+			  rsvp_addr_is_link_local(&entry->nexthops[i].gate);
+	}
+	hops.behind = up ? up->nbr : NULL;
+	frr_each (rsvp_ifaces, &tunnel->r->ifaces, iface) {
+		frr_each (rsvp_iface_nbrs, &iface->nbrs, nbr)
+			consider(&hops, iface, &nbr->addr);
+		consider_peers(&hops, iface);
+	}
+	if (!hops.n && !by_rib) {
+		rsvp_tunnel_explain(tunnel, "no way to %pIA is known that does not leave by %s",
+				    target, backup->plan.nbr->iface->name);
+		return false;
+	}
+
+	/* A link-local next hop cannot be named in an ERO, but the RIB leads there unasked. */
+	backup->guess %= hops.n + by_rib;
+	first = by_rib && !backup->guess ? target : &hops.addrs[backup->guess - by_rib];
+	backup->guess++;
+	if (!ipaddr_is_same(first, target))
+		rsvp_ero_put(ero, first, false);
+	rsvp_ero_put(ero, target, true);
+	return true;
+}
+
+static bool put_route(struct rsvp_attempt *attempt, const struct rsvp_msg *path,
+		      struct rsvp_buf *ero)
+{
+	struct rsvp_backup *backup = container_of(attempt->tunnel, struct rsvp_backup, tunnel);
+	const struct rsvp_plan *plan = &backup->plan;
+	const struct ipaddr *ours = rsvp_nbr_our_addr(plan->nbr);
+	struct ipaddr link[] = { plan->nbr->addr, ours ? *ours : plan->nbr->addr };
+	struct rsvp_waypoint waypoint = { .addr = plan->target };
+	struct rsvp_cspf_request request = {
+		.waypoints = &waypoint,
+		.n_waypoints = 1,
+		.max_links = MIN(plan->hop_limit + 1, RSVP_MAX_HOPS),
+		.avoid_nodes = { &plan->avoid, !IS_IPADDR_NONE(&plan->avoid) },
+		.avoid_links = { link, array_size(link) },
+	};
+	enum rsvp_cspf_result result = rsvp_tunnel_compute(attempt, path, &request, ero);
+
+	if (result == RSVP_CSPF_UNKNOWN)
+		return put_guessed_route(backup, ero);
+	return result == RSVP_CSPF_OK;
+}
+
+/*
+ * RFC 4090 section 6.1.1: a backup is told from its LSP by a sender address of
+ * ours.  The two detours of one LSP need one each: index picks among them.
+ */
+bool rsvp_backup_sender(const struct rsvp_lsp *lsp, size_t index, struct ipaddr *sender)
+{
+	struct rsvp *r = lsp->session->r;
+	const struct ipaddr *id = rsvp_router_id(r, &lsp->sender.addr), *addr;
+	const struct rsvp_iface *iface;
+
+	if (id && !ipaddr_is_same(id, &lsp->sender.addr) && index-- == 0) {
+		*sender = *id;
+		return true;
+	}
+	frr_each (rsvp_ifaces_const, &r->ifaces, iface) {
+		addr = iface->running ? rsvp_iface_addr(iface, &lsp->sender.addr) : NULL;
+		if (addr && !rsvp_addr_is_link_local(addr) && !(id && ipaddr_is_same(addr, id)) &&
+		    index-- == 0) {
+			*sender = *addr;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* RFC 4090 section 6.3 */
+static bool make_detour(struct rsvp_backup *backup, struct rsvp_msg *path)
+{
+	const struct rsvp_lsp *lsp = backup->plan.lsp;
+	struct rsvp_msg original;
+
+	rsvp_state_decode(lsp->path, &original);
+	path->session = original.session;
+	path->l3pid = original.l3pid;
+	path->attr.name = original.attr.name;
+	path->attr.flags = RSVP_ATTR_LABEL_RECORDING | (original.attr.flags & RSVP_ATTR_SE_STYLE);
+	path->sender.lsp_id = lsp->sender.lsp_id;
+	if (rsvp_backup_sender(lsp, IS_IPADDR_NONE(&backup->plan.avoid), &path->sender.addr))
+		return true;
+	rsvp_tunnel_explain(&backup->tunnel,
+			    "this router has no spare address to signal a detour from");
+	return false;
+}
+
+bool rsvp_backup_build(struct rsvp_attempt *attempt, struct rsvp_msg *path, struct rsvp_buf *storage)
+{
+	struct rsvp_backup *backup = container_of(attempt->tunnel, struct rsvp_backup, tunnel);
+	const struct rsvp_plan *plan = &backup->plan;
+	const struct rsvp_leg *leg = protected_leg(backup);
+	size_t start;
+
+	if (!rsvp_tunnel_path_init(&backup->tunnel, path, &plan->target, backup->tunnel_id,
+				   plan->bandwidth, storage))
+		return false;
+	path->attr.setup = plan->setup;
+	path->attr.hold = plan->hold;
+	rsvp_attr_set_affinity(&path->attr, &plan->affinity);
+	if (plan->kind == RSVP_BACKUP_DETOUR && !make_detour(backup, path))
+		return false;
+
+	start = storage->len;
+	if (!put_route(attempt, path, storage))
+		return false;
+	if (plan->kind == RSVP_BACKUP_DETOUR)
+		rsvp_put_span(storage, rsvp_ero_behind(leg, rsvp_leg_rro(leg), &plan->target));
+	path->ero = rsvp_buf_since(storage, start);
+	path->present |= RSVP_BIT(ERO);
+
+	/* RFC 8400 section 4.1: the backup egress learns whom it stands in for. */
+	if (plan->kind == RSVP_BACKUP_EGRESS)
+		rsvp_egress_sero_set(path,
+				     &(struct rsvp_egress_sero){ .branch = path->sender.addr,
+								 .backup_egress = plan->target,
+								 .primary_egress = plan->avoid },
+				     storage);
+	return true;
+}
+
+const char *rsvp_backup_reject(struct rsvp_tunnel *tunnel, struct rsvp_lsp *lsp)
+{
+	const struct rsvp_plan *plan = &container_of(tunnel, struct rsvp_backup, tunnel)->plan;
+	const struct rsvp_leg *leg = rsvp_lsp_active_leg(lsp);
+	struct rsvp_span rro = rsvp_leg_rro(leg);
+
+	if (leg->nbr->iface == plan->nbr->iface)
+		return "the route for the backup leaves by the protected link";
+	if (IS_IPADDR_NONE(&plan->avoid))
+		return NULL;
+	if (rsvp_route_has(rro, &plan->avoid))
+		return plan->kind == RSVP_BACKUP_EGRESS
+			       ? "the route to the backup egress passes through the primary egress"
+			       : "the route for the backup passes through the protected router";
+	return NULL;
+}

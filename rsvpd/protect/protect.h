@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * This router as a point of local repair: fast reroute (RFC 4090) and egress
+ * protection (RFC 8400).
+ *
+ * A protected leg has a guard.  The guard plans up to two backups, the one that
+ * it prefers and one to fall back on, and gives the core the hop of the best
+ * that is up.  A backup is a tunnel: a bypass, which guards share, or a detour or
+ * an LSP to a backup egress, which are one guard's.
+ */
+#ifndef _FRR_RSVP_PROTECT_H
+#define _FRR_RSVP_PROTECT_H
+
+#include "rsvpd/head/head.h"
+
+PREDECL_RBTREE_UNIQ(rsvp_backups);
+PREDECL_DLIST(rsvp_backup_users);
+PREDECL_DLIST(rsvp_groups);
+PREDECL_RBTREE_UNIQ(rsvp_egress_policies);
+
+enum rsvp_backup_kind {
+	RSVP_BACKUP_BYPASS,
+	RSVP_BACKUP_DETOUR,
+	RSVP_BACKUP_EGRESS,
+};
+
+/* All that decides what a backup is.  Guards with equal plans share one. */
+struct rsvp_plan {
+	enum rsvp_backup_kind kind;
+	/* The protected next hop */
+	struct rsvp_nbr *nbr;
+	/* The protected LSP, unless this is a bypass. */
+	struct rsvp_lsp *lsp;
+	/* The merge point, or the backup egress */
+	struct ipaddr target;
+	/* The router to stay clear of; no family if only the link is protected. */
+	struct ipaddr avoid;
+	struct rsvp_affinity affinity;
+	/* Bits a second */
+	uint64_t bandwidth;
+	uint8_t setup;
+	uint8_t hold;
+	uint8_t hop_limit;
+};
+
+struct rsvp_backup {
+	struct rsvp_backups_item item;
+	struct rsvp_plan plan;
+	char name[128];
+	/* 0 for a detour, which is in the session of its LSP. */
+	uint16_t tunnel_id;
+	struct rsvp_tunnel tunnel;
+	struct rsvp_backup_users_head users;
+	/* Where it starts; no ifindex while it is down. */
+	struct mpls_te_hop hop;
+	/* NULL while it is down. */
+	struct rsvp_blob *resv;
+	/* It has come up, or has failed to. */
+	bool tried;
+	/* Without a TE database, the RIB's way to the target is tried first. */
+	struct rsvp_watch watch;
+	/* Which first hop to try next */
+	size_t guess;
+};
+
+/* A guard's use of a backup. */
+struct rsvp_slot {
+	struct rsvp_backup_users_item item;
+	struct rsvp_guard *guard;
+	struct rsvp_backup *backup;
+	/* Facility: the label that the merge point expects under the bypass's. */
+	mpls_label_t label;
+};
+
+#define RSVP_GUARD_SLOTS 2
+
+struct rsvp_guard {
+	/* leg->protection points here. */
+	struct rsvp_protection protection;
+	struct rsvp_leg *leg;
+	/* The preferred one first */
+	struct rsvp_slot slots[RSVP_GUARD_SLOTS];
+	/* The one whose hop is in the forwarding entry, or NULL. */
+	struct rsvp_slot *chosen;
+	/* Why what was asked for cannot be had, whatever backups do; or NULL. */
+	const char *why_not;
+	struct rsvp_group *group;
+
+	/* During a facility repair, the signalling to the merge point. */
+	struct rsvp_leg *bypass_leg;
+	struct rsvp_bypass bypass;
+	/* Until the merge point answers; and after a reversion, until the bypass has drained. */
+	struct rsvp_timer timer;
+	bool unanswered;
+};
+
+/* The protected legs of one neighbour.  It is used for one failure, and then replaced. */
+struct rsvp_group {
+	struct rsvp_groups_item item;
+	struct rsvp *r;
+	uint16_t id;
+	/* NULL once it has switched, or has no more users. */
+	struct rsvp_nbr *nbr;
+	uint32_t refs;
+	struct rsvp_timer timer;
+};
+
+struct rsvp_egress_policy {
+	struct rsvp_egress_policies_item item;
+	struct ipaddr primary;
+	struct ipaddr backup;
+};
+
+struct rsvp_protect {
+	struct rsvp_backups_head backups;
+	struct rsvp_groups_head groups;
+	struct rsvp_egress_policies_head policies;
+	struct rsvp_ids tunnel_ids;
+	struct rsvp_ids group_ids;
+};
+
+int rsvp_backup_cmp(const struct rsvp_backup *a, const struct rsvp_backup *b);
+
+static inline int rsvp_egress_policy_cmp(const struct rsvp_egress_policy *a,
+					 const struct rsvp_egress_policy *b)
+{
+	return ipaddr_cmp(&a->primary, &b->primary);
+}
+
+DECLARE_RBTREE_UNIQ(rsvp_backups, struct rsvp_backup, item, rsvp_backup_cmp);
+DECLARE_DLIST(rsvp_backup_users, struct rsvp_slot, item);
+DECLARE_DLIST(rsvp_groups, struct rsvp_group, item);
+DECLARE_RBTREE_UNIQ(rsvp_egress_policies, struct rsvp_egress_policy, item, rsvp_egress_policy_cmp);
+
+void rsvp_protect_init(struct rsvp *r);
+void rsvp_protect_fini(struct rsvp *r);
+
+/* "backup-egress ADDRESS for ADDRESS"; a NULL backup deletes it. */
+void rsvp_egress_policy_configure(struct rsvp *r, const struct ipaddr *primary,
+				  const struct ipaddr *backup);
+
+/* zebra has switched a group by itself. */
+void rsvp_group_switched(struct rsvp *r, uint32_t id);
+
+/* NULL if the leg's LSP asks for no protection, or it has no reservation yet. */
+static inline struct rsvp_guard *rsvp_leg_guard(const struct rsvp_leg *leg)
+{
+	return leg->protection ? container_of(leg->protection, struct rsvp_guard, protection) : NULL;
+}
+
+/* In plain words, why it has no backup, or not the one it prefers.  Empty if it has that. */
+const char *rsvp_guard_reason(const struct rsvp_guard *guard);
+
+/* "bypass", "detour" or "egress" */
+const char *rsvp_backup_kind_name(enum rsvp_backup_kind kind);
+
+#endif /* _FRR_RSVP_PROTECT_H */

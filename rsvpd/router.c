@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A whole RSVP-TE router, short of its I/O. */
+#include <zebra.h>
+
+#include "rsvpd/protect/protect.h"
+#include "rsvpd/router.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, ROUTER, "RSVP router");
+
+struct rsvp *rsvp_router_new(const struct rsvp_env *env, void *env_arg)
+{
+	struct rsvp *r = XCALLOC(MTYPE_ROUTER, sizeof(*r));
+
+	rsvp_core_init(r, env, env_arg);
+	rsvp_head_init(r);
+	rsvp_protect_init(r);
+	return r;
+}
+
+void rsvp_router_free(struct rsvp *r)
+{
+	struct rsvp_config config = r->config;
+
+	config.enabled = false;
+	rsvp_configure(r, &config);
+	rsvp_work_drain(r);
+
+	rsvp_protect_fini(r);
+	rsvp_head_fini(r);
+	rsvp_core_fini(r);
+	XFREE(MTYPE_ROUTER, r);
+}

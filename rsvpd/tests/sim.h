@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Many routers in one process, on a virtual clock.
+ *
+ * Each node runs the real protocol code over a struct rsvp_env of queues, with a
+ * model of zebra: a RIB of shortest paths, and label tables through which
+ * sim_trace() follows a packet.  A run is determined by its seed;
+ * SIM_DEBUG=1 in the environment prints the routers' debug log.
+ *
+ * Node N, counted from 1 in order of appearance, has the loopbacks 10.255.0.N
+ * and 2001:db8:ffff::N; on link L it has 10.0.L.N/24 and 2001:db8:L::N/64.  Its
+ * interface towards b is "to-b".
+ */
+#ifndef _FRR_RSVP_SIM_H
+#define _FRR_RSVP_SIM_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <cmocka.h>
+
+#include "rsvpd/core/forward.h"
+#include "rsvpd/head/user_tunnel.h"
+#include "rsvpd/protect/protect.h"
+
+#define SIM_MAX_NODES 64
+#define SIM_MAX_LINKS 128
+#define SIM_MAX_PORTS 16
+#define SECONDS	      UINT64_C(1000)
+#define MBITS	      UINT64_C(1000000)
+
+struct sim;
+struct sim_link;
+struct sim_zebra;
+
+struct sim_node {
+	struct sim *sim;
+	char name[8];
+	unsigned int number;
+	struct ipaddr id;
+	struct ipaddr id6;
+	/* NULL while it is dead, and for a node whose messages a test writes. */
+	struct rsvp *r;
+	struct rsvp_config config;
+	uint64_t next_run;
+	struct sim_port *ports[SIM_MAX_PORTS];
+	size_t n_ports;
+	struct sim_zebra *zebra;
+
+	/* Faults of its zebra */
+	enum mpls_te_result install_result;
+	uint64_t install_ms;
+	bool out_of_labels;
+};
+
+/* A node's end of a link. */
+struct sim_port {
+	struct sim_node *node;
+	struct sim_link *link;
+	struct sim_port *peer;
+	char name[IFNAMSIZ];
+	struct ipaddr addr;
+	struct ipaddr addr6;
+	/* After changing these two, call sim_port_update(). */
+	struct rsvp_link state;
+	struct rsvp_iface_config config;
+	/* What the router has told zebra */
+	bool enabled;
+	uint64_t unreserved[RSVP_PRIORITIES];
+	unsigned int floods;
+};
+
+struct sim_link {
+	struct sim_port ends[2];
+	uint32_t metric;
+	bool carrier;
+	/* It loses everything, and keeps its carrier. */
+	bool silent;
+};
+
+/* A message as it was sent.  A routed or tunnelled one is logged once, from end to end. */
+struct sim_message {
+	uint64_t when;
+	struct sim_node *from;
+	/* NULL if it had nowhere to go. */
+	struct sim_node *to;
+	struct rsvp_packet packet;
+	uint8_t type;
+};
+
+struct sim {
+	uint64_t now;
+	uint64_t random;
+	struct sim_node nodes[SIM_MAX_NODES];
+	size_t n_nodes;
+	struct sim_link links[SIM_MAX_LINKS];
+	size_t n_links;
+
+	/* Routes stay as they are when links fail, as static ones do. */
+	bool static_routes;
+	/* Percentages of the messages */
+	unsigned int loss;
+	unsigned int duplication;
+	unsigned int reordering;
+	/* If set, returns true to lose a message. */
+	bool (*lose)(struct sim *sim, const struct sim_message *message);
+	/* If set, called when a link or what is unreserved on it has changed. */
+	void (*topology_changed)(struct sim *sim);
+
+	struct sim_message *log;
+	size_t n_log;
+
+	/* See sim_probe(). */
+	struct sim_node *probe_from;
+	struct ipaddr probe_to;
+	unsigned int probes_lost;
+
+	struct sim_events *events;
+};
+
+/* sim.c: the network and the clock */
+
+/* "a-b-c b-d" is two chains.  A name that starts with "x" runs no RSVP of ours. */
+struct sim *sim_new(const char *topology, uint64_t seed);
+/* Stops every router, and checks that none leaves anything in zebra. */
+void sim_free(struct sim *sim);
+void sim_run(struct sim *sim, uint64_t ms);
+void sim_after(struct sim *sim, uint64_t ms, void (*fn)(struct sim_node *node, void *data),
+	       struct sim_node *node, const void *data, size_t size);
+uint32_t sim_random(struct sim *sim);
+
+struct ipaddr sim_ip(const char *text);
+struct sim_node *sim_node(struct sim *sim, const char *name);
+/* a's end of its first link to b */
+struct sim_port *sim_port(struct sim *sim, const char *a, const char *b);
+void sim_port_update(struct sim_port *port);
+/* Applies node->config. */
+void sim_configure(struct sim_node *node);
+
+void sim_carrier(struct sim *sim, const char *a, const char *b, bool up);
+/* Sends nothing, not even a tear; its links keep their carrier. */
+void sim_kill(struct sim_node *node);
+void sim_start(struct sim_node *node);
+
+/* Puts bytes on a link, as if from's router had sent them there. */
+void sim_inject(struct sim_port *from, struct rsvp_span bytes);
+void sim_inject_msg(struct sim_port *from, const struct rsvp_msg *msg);
+
+/* Messages of a type logged so far.  Either name may be NULL for any. */
+size_t sim_count(struct sim *sim, const char *from, const char *to, uint8_t type);
+/* Decodes the last of them, which must exist. */
+const struct sim_message *sim_last(struct sim *sim, const char *from, const char *to, uint8_t type,
+				   struct rsvp_msg *msg);
+void sim_clear_log(struct sim *sim);
+
+/* sim_zebra.c: routes and forwarding */
+
+extern const struct rsvp_env sim_zebra_env;
+void sim_zebra_new(struct sim_node *node);
+void sim_zebra_free(struct sim_node *node);
+void sim_zebra_carrier_lost(struct sim_port *port);
+void sim_routes_changed(struct sim *sim);
+/* The port by which a packet arrives at last, or NULL.  node sends it as via says. */
+struct sim_port *sim_deliver(struct sim_node *node, const struct rsvp_packet *packet);
+
+/* Overrides a node's route to an address; a NULL via removes the route. */
+void sim_route(struct sim *sim, const char *node, const struct ipaddr *to, const char *via);
+/* The nodes that a packet steered into a tunnel passes: "a b c", or "a b lost". */
+const char *sim_trace(struct sim *sim, const char *from, const char *address);
+/* From now on, traces after every event, and counts in probes_lost. */
+void sim_probe(struct sim *sim, const char *from, const char *address);
+bool sim_probe_arrives(struct sim *sim);
+size_t sim_entries(struct sim_node *node);
+const struct mpls_te_entry *sim_tunnel_entry(struct sim_node *node);
+const char *sim_bound_interface(struct sim_node *node);
+
+/* sim_tunnels.c: what tests do again and again */
+
+/* Steered into the tunnels of sim_tunnel_to(). */
+#define CUSTOMER "192.0.2.1"
+
+struct rsvp_tunnel_config sim_tunnel_to(struct sim *sim, const char *dest);
+/* Configures a tunnel, or deletes it, and runs for a second. */
+struct rsvp_tunnel *sim_tunnel(struct sim *sim, const char *head, const char *name,
+			       const struct rsvp_tunnel_config *config);
+/* "b c ~e": b and c strict, by the links to them; e loose, by its router id. */
+void sim_path(struct sim *sim, const char *head, const char *name, const char *hops);
+/* The LSPs in a node; and the oldest, which must exist. */
+size_t sim_lsps(struct sim *sim, const char *node);
+struct rsvp_lsp *sim_lsp(struct sim *sim, const char *node);
+/* RSVP_RRO_* that the tunnel's head sees for a router, itself included. */
+uint8_t sim_flags(struct sim *sim, struct rsvp_tunnel *tunnel, const char *node);
+uint64_t sim_reserved(struct sim *sim, const char *a, const char *b);
+/* No router has an LSP, label, entry, backup or bandwidth. */
+void sim_assert_clean(struct sim *sim);
+
+/* A plain Path from a scripted node to dest, and the Resv that would answer a Path. */
+void sim_peer_path(struct sim_port *from, const char *dest, struct rsvp_msg *path);
+void sim_peer_resv(struct sim_port *from, const struct rsvp_msg *path, mpls_label_t label,
+		   struct rsvp_msg *resv);
+
+#define assert_trace(sim, from, expected)                                                          \
+	assert_string_equal(sim_trace((sim), (from), CUSTOMER), (expected))
+#define assert_addr(addr, expected) assert_true(ipaddr_is_same((addr), (expected)))
+#define assert_contains(text, part)                                                                \
+	do {                                                                                       \
+		if (!strstr((text), (part)))                                                       \
+			fail_msg("\"%s\" does not contain \"%s\"", (text), (part));                \
+	} while (0)
+
+#endif /* _FRR_RSVP_SIM_H */
