@@ -7,6 +7,8 @@
 
 /* Why a message, or one flow descriptor of it, was not acted on. */
 #define RSVP_DROPS(X)                                                                              \
+	X(OVERRUN, "overrun")                                                                      \
+	X(BAD_IP_HEADER, "bad-ip-header")                                                          \
 	X(BAD_LENGTH, "bad-length")                                                                \
 	X(BAD_VERSION, "bad-version")                                                              \
 	X(BAD_CHECKSUM, "bad-checksum")                                                            \
@@ -31,6 +33,7 @@
 	X(PREEMPTION, "preemptions")                                                               \
 	X(SOFT_PREEMPTION, "soft-preemptions")                                                     \
 	X(INSTALL_FAILURE, "install-failures")                                                     \
+	X(SEND_FAILURE, "send-failures")                                                           \
 	X(REPAIR, "local-repairs")                                                                 \
 	X(REVERSION, "local-reversions")
 
