@@ -59,7 +59,7 @@ struct rsvp_tunnel_config {
 struct rsvp_path_config {
 	size_t n_hops;
 	struct rsvp_waypoint hops[RSVP_MAX_HOPS];
-	/* A router id keeps the path off that router, any other address off that link. */
+	/* A link's address keeps the path off that link, any other off that router. */
 	size_t n_excluded;
 	struct ipaddr excluded[RSVP_MAX_HOPS];
 };

@@ -3,10 +3,9 @@
 #ifndef _FRR_RSVP_CSPF_H
 #define _FRR_RSVP_CSPF_H
 
+#include "rsvpd/head/ted.h"
 #include "rsvpd/wire/message.h"
 #include "rsvpd/wire/route.h"
-
-struct ls_ted;
 
 struct rsvp_waypoint {
 	/* A router, by any address of it.  If strict, a link's address means that link. */
@@ -64,7 +63,7 @@ struct rsvp_cspf_path {
 
 enum rsvp_cspf_result {
 	RSVP_CSPF_OK,
-	/* There is no database, or it does not know this router or a waypoint. */
+	/* There is no database, or this router or a waypoint has no TE link in it. */
 	RSVP_CSPF_UNKNOWN,
 	/* These name the constraint without which there would be a path. */
 	RSVP_CSPF_NO_BANDWIDTH,
@@ -74,10 +73,7 @@ enum rsvp_cspf_result {
 };
 
 /* By TE metric, or the IGP's where a link has none.  ted may be NULL. */
-enum rsvp_cspf_result rsvp_cspf(struct ls_ted *ted, const struct rsvp_cspf_request *request,
+enum rsvp_cspf_result rsvp_cspf(const struct rsvp_ted *ted, const struct rsvp_cspf_request *request,
 				struct rsvp_cspf_path *path);
-
-/* The id, in addr's family, of the router that has this address. */
-bool rsvp_ted_router_id(struct ls_ted *ted, const struct ipaddr *addr, struct ipaddr *router_id);
 
 #endif /* _FRR_RSVP_CSPF_H */

@@ -35,7 +35,7 @@ static void network_changed(struct rsvp *r)
 				 MAX(now + NUDGE_DELAY_MS, head->next_nudge) - now, nudge_due);
 }
 
-void rsvp_head_set_ted(struct rsvp *r, struct ls_ted *ted)
+void rsvp_head_set_ted(struct rsvp *r, const struct rsvp_ted *ted)
 {
 	r->head->ted = ted;
 	network_changed(r);

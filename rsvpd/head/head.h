@@ -16,7 +16,7 @@ PREDECL_RBTREE_UNIQ(rsvp_steers);
 struct rsvp_head {
 	struct rsvp *r;
 	/* NULL while it is empty. */
-	struct ls_ted *ted;
+	const struct rsvp_ted *ted;
 
 	struct rsvp_user_tunnels_head tunnels;
 	struct rsvp_explicit_paths_head paths;
@@ -42,6 +42,6 @@ void rsvp_head_init(struct rsvp *r);
 void rsvp_head_fini(struct rsvp *r);
 
 /* The TE database has changed.  It stays the caller's; NULL says that it is empty. */
-void rsvp_head_set_ted(struct rsvp *r, struct ls_ted *ted);
+void rsvp_head_set_ted(struct rsvp *r, const struct rsvp_ted *ted);
 
 #endif /* _FRR_RSVP_HEAD_H */

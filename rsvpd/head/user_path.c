@@ -18,7 +18,7 @@ static bool ends_at(struct rsvp *r, const struct ipaddr *hop, const struct ipadd
 static enum rsvp_cspf_result compute(struct rsvp_attempt *attempt, const struct rsvp_msg *path,
 				     const struct rsvp_path_config *explicit, struct rsvp_buf *ero)
 {
-	struct ipaddr nodes[RSVP_MAX_HOPS], links[RSVP_MAX_HOPS], id;
+	struct ipaddr nodes[RSVP_MAX_HOPS], links[RSVP_MAX_HOPS];
 	struct rsvp_waypoint waypoints[RSVP_MAX_HOPS + 1];
 	struct rsvp_cspf_request request = {
 		.waypoints = waypoints,
@@ -38,10 +38,10 @@ static enum rsvp_cspf_result compute(struct rsvp_attempt *attempt, const struct 
 	for (size_t i = 0; i < explicit->n_excluded; i++) {
 		const struct ipaddr *addr = &explicit->excluded[i];
 
-		if (rsvp_ted_router_id(r->head->ted, addr, &id) && ipaddr_is_same(&id, addr))
-			nodes[request.avoid_nodes.n++] = *addr;
-		else
+		if (rsvp_ted_names_link(r->head->ted, addr))
 			links[request.avoid_links.n++] = *addr;
+		else
+			nodes[request.avoid_nodes.n++] = *addr;
 	}
 	return rsvp_tunnel_compute(attempt, path, &request, ero);
 }

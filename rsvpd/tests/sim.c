@@ -4,6 +4,7 @@
 
 #include "lib/printfrr.h"
 
+#include "rsvpd/head/head.h"
 #include "rsvpd/router.h"
 #include "rsvpd/tests/sim.h"
 
@@ -224,6 +225,20 @@ const struct sim_message *sim_last(struct sim *sim, const char *from, const char
 	abort();
 }
 
+size_t sim_errors(struct sim *sim, const char *from, const char *to, uint32_t err)
+{
+	struct rsvp_msg msg;
+	size_t count = 0;
+
+	for (size_t i = 0; i < sim->n_log; i++) {
+		if (!matches(&sim->log[i], from, to, RSVP_MSG_PATH_ERR))
+			continue;
+		rsvp_decode(&msg, sim->log[i].packet.data);
+		count += msg.error.err == err;
+	}
+	return count;
+}
+
 void sim_clear_log(struct sim *sim)
 {
 	while (sim->n_log)
@@ -316,6 +331,8 @@ void sim_start(struct sim_node *node)
 		node->r->debug = ~0U;
 	rsvp_zebra_changed(node->r, MPLS_TE_PLANE_BPF);
 	sim_configure(node);
+	if (node->sim->ted)
+		rsvp_head_set_ted(node->r, node->sim->ted);
 	report(node->r, "lo", &loopback, &node->id, &node->id6);
 	for (size_t i = 0; i < node->n_ports; i++)
 		sim_port_update(node->ports[i]);
@@ -458,6 +475,7 @@ void sim_free(struct sim *sim)
 		free(event);
 	queue_fini(&sim->events->queue);
 	sim_clear_log(sim);
+	rsvp_ted_free(sim->ted);
 	free(sim->log);
 	free(sim->events);
 	free(sim);

@@ -63,6 +63,8 @@ struct sim_port {
 	/* After changing these two, call sim_port_update(). */
 	struct rsvp_link state;
 	struct rsvp_iface_config config;
+	/* 0 for none.  The IGP hears of it with the next change. */
+	uint32_t te_metric;
 	/* What the router has told zebra */
 	bool enabled;
 	uint64_t unreserved[RSVP_PRIORITIES];
@@ -105,6 +107,9 @@ struct sim {
 	bool (*lose)(struct sim *sim, const struct sim_message *message);
 	/* If set, called when a link or what is unreserved on it has changed. */
 	void (*topology_changed)(struct sim *sim);
+	/* See sim_ted(). */
+	struct rsvp_ted *ted;
+	bool ted_pending;
 
 	struct sim_message *log;
 	size_t n_log;
@@ -150,6 +155,8 @@ size_t sim_count(struct sim *sim, const char *from, const char *to, uint8_t type
 /* Decodes the last of them, which must exist. */
 const struct sim_message *sim_last(struct sim *sim, const char *from, const char *to, uint8_t type,
 				   struct rsvp_msg *msg);
+/* PathErr messages with this error. */
+size_t sim_errors(struct sim *sim, const char *from, const char *to, uint32_t err);
 void sim_clear_log(struct sim *sim);
 
 /* sim_zebra.c: routes and forwarding */
@@ -172,6 +179,16 @@ bool sim_probe_arrives(struct sim *sim);
 size_t sim_entries(struct sim_node *node);
 const struct mpls_te_entry *sim_tunnel_entry(struct sim_node *node);
 const char *sim_bound_interface(struct sim_node *node);
+
+/* sim_ted.c: the TE database */
+
+#define SIM_FLOOD_MS 100
+
+/* Gives every router the topology now, and each later change after SIM_FLOOD_MS. */
+void sim_ted(struct sim *sim);
+/* Until the next sim_ted(), the database stays as it is; or is empty. */
+void sim_ted_freeze(struct sim *sim);
+void sim_ted_empty(struct sim *sim);
 
 /* sim_tunnels.c: what tests do again and again */
 
