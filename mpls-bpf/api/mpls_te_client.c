@@ -236,9 +236,8 @@ void mpls_te_interface_set(struct mpls_te_client *client, ifindex_t ifindex, boo
 void mpls_te_entry_set(struct mpls_te_client *client, const struct mpls_te_entry *entry,
 		       uint32_t serial)
 {
-	request(client, &(struct mpls_te_msg){ .type = MPLS_TE_MSG_ENTRY_SET,
-					       .serial = serial,
-					       .entry = *entry });
+	request(client, &(struct mpls_te_msg){
+				.type = MPLS_TE_MSG_ENTRY_SET, .serial = serial, .entry = *entry });
 }
 
 void mpls_te_entry_delete(struct mpls_te_client *client, const struct mpls_te_key *key)

@@ -41,9 +41,8 @@ struct mpls_te_callbacks {
 };
 
 /* Call after frr_init(), which sets zebra's address.  callbacks must outlive the client. */
-extern struct mpls_te_client *mpls_te_client_new(struct event_loop *loop,
-						 const struct mpls_te_callbacks *callbacks,
-						 void *arg);
+extern struct mpls_te_client *
+mpls_te_client_new(struct event_loop *loop, const struct mpls_te_callbacks *callbacks, void *arg);
 extern void mpls_te_client_free(struct mpls_te_client **client);
 
 /* NULL while zebra is away. */

@@ -143,7 +143,8 @@ static __always_inline int rewrite(struct __sk_buff *skb, struct packet *p,
 		__u32 bottom = i + 1 == n_labels && p->bottom ? MPLS_LS_S_MASK : 0;
 
 		if (i < n_labels)
-			h.stack[i] = bpf_htonl(hop->labels[i] << MPLS_LS_LABEL_SHIFT | common | bottom);
+			h.stack[i] = bpf_htonl(hop->labels[i] << MPLS_LS_LABEL_SHIFT | common |
+					       bottom);
 	}
 
 	p->edited = true;

@@ -18,25 +18,37 @@
 
 struct mb_maps mb;
 
-static struct mpls_bpf *object;
+static const char *const program_names[MB_PROGRAMS] = {
+	[MB_PROGRAM_MPLS_IN] = "mpls_in",
+	[MB_PROGRAM_STEER_IN] = "steer_in",
+	[MB_PROGRAM_STEER_OUT] = "steer_out",
+	[MB_PROGRAM_BOUND_IN] = "bound_in",
+};
 
-static size_t array_size_of(const struct bpf_map *map)
+static struct bpf_object *object;
+
+static struct bpf_map *find_map(const char *name)
 {
-	return (size_t)bpf_map__value_size(map) * bpf_map__max_entries(map);
+	return bpf_object__find_map_by_name(object, name);
 }
 
-static void *map_array(const struct bpf_map *map)
+static size_t array_size_of(const char *name)
 {
-	void *memory = mmap(NULL, array_size_of(map), PROT_READ | PROT_WRITE, MAP_SHARED,
-			    bpf_map__fd(map), 0);
+	return (size_t)bpf_map__value_size(find_map(name)) * bpf_map__max_entries(find_map(name));
+}
+
+static void *map_array(const char *name)
+{
+	void *memory = mmap(NULL, array_size_of(name), PROT_READ | PROT_WRITE, MAP_SHARED,
+			    bpf_map__fd(find_map(name)), 0);
 
 	return memory == MAP_FAILED ? NULL : memory;
 }
 
-static void unmap_array(const struct bpf_map *map, void *memory)
+static void unmap_array(const char *name, void *memory)
 {
 	if (memory)
-		munmap(memory, array_size_of(map));
+		munmap(memory, array_size_of(name));
 }
 
 static PRINTFRR(2, 0) int log_libbpf(enum libbpf_print_level level, const char *format, va_list ap)
@@ -48,24 +60,28 @@ static PRINTFRR(2, 0) int log_libbpf(enum libbpf_print_level level, const char *
 
 static bool load(void)
 {
-	object = mpls_bpf__open();
-	if (!object || bpf_map__set_max_entries(object->maps.entries, mb.n_entries) ||
-	    bpf_map__set_max_entries(object->maps.legs, mb.n_legs) || mpls_bpf__load(object))
+	size_t size;
+	const void *elf = mpls_bpf__elf_bytes(&size);
+
+	LIBBPF_OPTS(bpf_object_open_opts, options, .object_name = "mpls_bpf");
+
+	object = bpf_object__open_mem(elf, size, &options);
+	if (!object || bpf_map__set_max_entries(find_map("entries"), mb.n_entries) ||
+	    bpf_map__set_max_entries(find_map("legs"), mb.n_legs) || bpf_object__load(object))
 		return false;
 
-	mb.programs[MB_PROGRAM_MPLS_IN] = bpf_program__fd(object->progs.mpls_in);
-	mb.programs[MB_PROGRAM_STEER_IN] = bpf_program__fd(object->progs.steer_in);
-	mb.programs[MB_PROGRAM_STEER_OUT] = bpf_program__fd(object->progs.steer_out);
-	mb.programs[MB_PROGRAM_BOUND_IN] = bpf_program__fd(object->progs.bound_in);
-	mb.bindings_fd = bpf_map__fd(object->maps.bindings);
-	mb.stats_fd = bpf_map__fd(object->maps.stats);
-	mb.notices_fd = bpf_map__fd(object->maps.notices);
+	for (enum mb_program i = 0; i < MB_PROGRAMS; i++)
+		mb.programs[i] =
+			bpf_program__fd(bpf_object__find_program_by_name(object, program_names[i]));
+	mb.bindings_fd = bpf_map__fd(find_map("bindings"));
+	mb.stats_fd = bpf_map__fd(find_map("stats"));
+	mb.notices_fd = bpf_map__fd(find_map("notices"));
 
-	mb.slots = map_array(object->maps.slots);
-	mb.groups = map_array(object->maps.groups);
-	mb.adjacencies = map_array(object->maps.adjacencies);
-	mb.entries = map_array(object->maps.entries);
-	mb.legs = map_array(object->maps.legs);
+	mb.slots = map_array("slots");
+	mb.groups = map_array("groups");
+	mb.adjacencies = map_array("adjacencies");
+	mb.entries = map_array("entries");
+	mb.legs = map_array("legs");
 	return mb.slots && mb.groups && mb.adjacencies && mb.entries && mb.legs;
 }
 
@@ -88,12 +104,12 @@ bool mb_load(uint32_t max_entries)
 void mb_unload(void)
 {
 	if (object) {
-		unmap_array(object->maps.slots, mb.slots);
-		unmap_array(object->maps.groups, mb.groups);
-		unmap_array(object->maps.adjacencies, mb.adjacencies);
-		unmap_array(object->maps.entries, mb.entries);
-		unmap_array(object->maps.legs, mb.legs);
-		mpls_bpf__destroy(object);
+		unmap_array("slots", mb.slots);
+		unmap_array("groups", mb.groups);
+		unmap_array("adjacencies", mb.adjacencies);
+		unmap_array("entries", mb.entries);
+		unmap_array("legs", mb.legs);
+		bpf_object__close(object);
 	}
 	object = NULL;
 	mb = (struct mb_maps){};

@@ -238,7 +238,7 @@ static bool parse_arguments(const char *text)
 
 	if (!text)
 		return true;
-	if (strncmp(text, option, strlen(option)))
+	if (strncmp(text, option, strlen(option)) != 0)
 		return false;
 	value = strtoul(text + strlen(option), &end, 10);
 	max_entries = value;

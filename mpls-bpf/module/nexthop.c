@@ -49,7 +49,12 @@ struct original {
 
 static int push_cmp(const struct push *a, const struct push *b)
 {
-	return memcmp(&a->path, &b->path, sizeof(a->path));
+	if (a->path.ifindex != b->path.ifindex)
+		return numcmp(a->path.ifindex, b->path.ifindex);
+	if (a->path.n_labels != b->path.n_labels)
+		return numcmp(a->path.n_labels, b->path.n_labels);
+	return ipaddr_cmp(&a->path.gate, &b->path.gate)
+		       ?: memcmp(a->path.labels, b->path.labels, sizeof(a->path.labels));
 }
 
 static int holder_cmp(const struct holder *a, const struct holder *b)

@@ -138,6 +138,6 @@ void mb_provider_start(void)
 	dplane_provider_register("mpls_bpf", DPLANE_PRIO_PRE_KERNEL, DPLANE_PROV_FLAGS_DEFAULT,
 				 NULL, run_before, NULL, NULL, NULL);
 	/* Next after the kernel's, and so ahead of any other that follows it, such as the FPM's. */
-	dplane_provider_register("mpls_bpf restore", DPLANE_PRIO_KERNEL,
-				 DPLANE_PROV_FLAGS_DEFAULT, NULL, run_after, NULL, NULL, NULL);
+	dplane_provider_register("mpls_bpf restore", DPLANE_PRIO_KERNEL, DPLANE_PROV_FLAGS_DEFAULT,
+				 NULL, run_after, NULL, NULL, NULL);
 }

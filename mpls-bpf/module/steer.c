@@ -21,6 +21,7 @@
 
 #include <bpf/bpf.h>
 
+#include "lib/frrstr.h"
 #include "lib/typesafe.h"
 
 #define STEER_NAME "mpls-te"
@@ -186,7 +187,7 @@ bool mb_steer_remove_stale(const struct te_link *link)
 {
 	const char *number = link->name + strlen(FAR_NAME);
 
-	if (strncmp(link->name, FAR_NAME, strlen(FAR_NAME)) || number[strspn(number, "0123456789")])
+	if (!frrstr_startswith(link->name, FAR_NAME) || number[strspn(number, "0123456789")])
 		return false;
 	link_delete(link->ifindex);
 	return true;
@@ -281,7 +282,7 @@ static struct binding *binding_add(const char *ifname)
 	struct pair pair;
 
 	/* The kernel would pick a name itself for the first two. */
-	if (!*ifname || strchr(ifname, '%') || !strncmp(ifname, STEER_NAME, strlen(STEER_NAME)))
+	if (!*ifname || strchr(ifname, '%') || frrstr_startswith(ifname, STEER_NAME))
 		return NULL;
 	snprintf(far_name, sizeof(far_name), FAR_NAME "%u", ++number % FAR_NUMBERS);
 	if (!pair_add(ifname, far_name, NULL, MB_PROGRAM_BOUND_IN, &pair))
@@ -299,6 +300,11 @@ enum mpls_te_result mb_bind(const char *ifname, uint32_t tunnel, uint32_t mtu)
 {
 	struct binding *binding = binding_find(ifname);
 
+	/* Someone may have deleted it. */
+	if (binding && (ifindex_t)if_nametoindex(ifname) != binding->pair.near) {
+		mb_unbind(ifname);
+		binding = NULL;
+	}
 	if (!binding)
 		binding = binding_add(ifname);
 	if (!binding)

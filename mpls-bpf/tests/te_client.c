@@ -121,9 +121,9 @@ static void set_interface(json_object *request)
 
 static void set_group(json_object *request)
 {
-	mpls_te_group_set(client, &(struct mpls_te_group){ number(request, "group"),
-							   interface(request),
-							   number(request, "switched") });
+	mpls_te_group_set(client,
+			  &(struct mpls_te_group){ number(request, "group"), interface(request),
+						   number(request, "switched") });
 }
 
 static void switch_group(json_object *request)
@@ -191,12 +191,12 @@ static const struct {
 	const char *name;
 	void (*run)(json_object *request);
 } requests[] = {
-	{ "set", set_entries },		  { "delete", delete_entry },
-	{ "counters", get_counters },	  { "interface", set_interface },
-	{ "group", set_group },		  { "switch", switch_group },
-	{ "deleteGroup", delete_group },  { "route", set_route },
-	{ "watch", set_watch },		  { "bind", set_binding },
-	{ "bandwidth", set_bandwidth },	  { "send", send_packet },
+	{ "set", set_entries },		 { "delete", delete_entry },
+	{ "counters", get_counters },	 { "interface", set_interface },
+	{ "group", set_group },		 { "switch", switch_group },
+	{ "deleteGroup", delete_group }, { "route", set_route },
+	{ "watch", set_watch },		 { "bind", set_binding },
+	{ "bandwidth", set_bandwidth },	 { "send", send_packet },
 };
 
 static void run_line(const char *line)
@@ -260,7 +260,8 @@ static void on_nexthops(void *arg, const struct ipaddr *ip, const struct mpls_te
 	printf("{\"event\":\"nexthops\",\"address\":\"%s\",\"gates\":[",
 	       ipaddr2str(ip, buffer, sizeof(buffer)));
 	for (unsigned int i = 0; i < n_nexthops; i++)
-		printf("%s\"%s\"", i ? "," : "", ipaddr2str(&nexthops[i].gate, buffer, sizeof(buffer)));
+		printf("%s\"%s\"", i ? "," : "",
+		       ipaddr2str(&nexthops[i].gate, buffer, sizeof(buffer)));
 	printf("]}\n");
 }
 

@@ -161,8 +161,7 @@ static void read_requests(struct event *event)
 						      .data = buffer };
 		if (listener->protocol == ETH_P_MPLS_UC)
 			take_stack(&msg.packet);
-		if (ends_here(&msg.packet) && is_echo_request(&msg.packet) &&
-		    !te_client_is_behind())
+		if (ends_here(&msg.packet) && is_echo_request(&msg.packet) && !te_client_is_behind())
 			te_send(&msg);
 	}
 }

@@ -20,8 +20,8 @@
 
 #include "mpls-bpf/zebra/te_private.h"
 
-#define SYSCTL_MPLS "/proc/sys/net/mpls/"
-#define SYSCTL_LABELS	SYSCTL_MPLS "platform_labels"
+#define SYSCTL_MPLS	 "/proc/sys/net/mpls/"
+#define SYSCTL_LABELS	 SYSCTL_MPLS "platform_labels"
 #define LABEL_TABLE_STEP 65536
 
 PREDECL_DLIST(inputs);
@@ -135,8 +135,7 @@ static void interface_set(struct interface *ifp, bool enabled)
 		make_room(MPLS_LABEL_RESERVED_MAX);
 }
 
-static void route_begin(struct te_nl_request *req, uint16_t type, uint16_t flags,
-			mpls_label_t label)
+static void route_begin(struct te_nl_request *req, uint16_t type, uint16_t flags, mpls_label_t label)
 {
 	mpls_lse_t lse = mpls_lse_encode(label, 0, 0, 1);
 

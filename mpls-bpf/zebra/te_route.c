@@ -142,6 +142,12 @@ static void uninstall(struct route *route)
 	route->hop.ifindex = 0;
 }
 
+static bool hop_same(const struct mpls_te_hop *a, const struct mpls_te_hop *b)
+{
+	return a->ifindex == b->ifindex && ipaddr_is_same(&a->gate, &b->gate) &&
+	       a->n_labels == b->n_labels && !memcmp(a->labels, b->labels, sizeof(a->labels));
+}
+
 static void route_update(struct route *route, bool force)
 {
 	const struct te_entry *entry = te_entry_find(MPLS_TE_KEY_TUNNEL, route->spec.tunnel);
@@ -157,7 +163,7 @@ static void route_update(struct route *route, bool force)
 	te_plane->tunnel_hop(&entry->spec, family2afi(route->spec.prefix.family), &hop);
 	/* Linux takes the labels that a route pushes off its MTU. */
 	mtu = te_tunnel_mtu(route->spec.tunnel) + hop.n_labels * sizeof(mpls_lse_t);
-	if (!force && mtu == route->mtu && !memcmp(&hop, &route->hop, sizeof(hop)))
+	if (!force && mtu == route->mtu && hop_same(&hop, &route->hop))
 		return;
 
 	route->hop = hop;

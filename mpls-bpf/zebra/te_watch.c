@@ -118,7 +118,8 @@ static void resolve(const struct watch *watch, struct answer *answer)
 		route_unlock_node(rn);
 
 	for (; rn && !best; rn = rn->parent) {
-		RNODE_FOREACH_RE (rn, re) {
+		RNODE_FOREACH_RE(rn, re)
+		{
 			if ((best && !is_better(re, best)) ||
 			    !route_answers(re, &watch->address, &candidate))
 				continue;
@@ -226,7 +227,8 @@ void te_watch_delete_all(void)
 	for (afi_t afi = AFI_IP; afi <= AFI_IP6; afi++) {
 		if (!watches[afi])
 			continue;
-		for (struct route_node *node = route_top(watches[afi]); node; node = route_next(node))
+		for (struct route_node *node = route_top(watches[afi]); node;
+		     node = route_next(node))
 			watch_free(node);
 		route_table_finish(watches[afi]);
 		watches[afi] = NULL;

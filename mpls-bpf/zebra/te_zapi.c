@@ -331,7 +331,8 @@ static bool lock_namespace(void)
 						 .sun_path = "\0frr-zebra-mpls-te" };
 
 	te.namespace_lock = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-	if (bind(te.namespace_lock, (const struct sockaddr *)&name, sizeof(name)) == 0)
+	if (te.namespace_lock >= 0 &&
+	    bind(te.namespace_lock, (const struct sockaddr *)&name, sizeof(name)) == 0)
 		return true;
 	zlog_warn("MPLS TE: no forwarding, another zebra runs in this network namespace: %m");
 	return false;
