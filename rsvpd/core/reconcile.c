@@ -183,7 +183,9 @@ static void update(struct rsvp_lsp *lsp, const struct rsvp_msg *path)
 			rsvp_lsp_fail(lsp, problem.err, "%s", problem.detail);
 		return;
 	}
-	rsvp_blob_share(&lsp->old_path, NULL);
+	/* While the RIB has yet to answer, the change may still be refused. */
+	if (!lsp->watch.entry || lsp->watch.entry->known)
+		rsvp_blob_share(&lsp->old_path, NULL);
 
 	if (!rsvp_forward_update(lsp, path))
 		return;

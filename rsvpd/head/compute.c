@@ -69,6 +69,7 @@ static enum rsvp_cspf_result compute(struct rsvp *r, const struct rsvp_msg *path
 	const struct rsvp_iface *iface;
 	const struct ipaddr *addr;
 	size_t n = 2;
+	RSVP_BUF(held_route, 2 * RSVP_MAX_MSG);
 
 	if (!r->head->ted)
 		return RSVP_CSPF_UNKNOWN;
@@ -83,9 +84,10 @@ static enum rsvp_cspf_result compute(struct rsvp *r, const struct rsvp_msg *path
 	request.priority = demand.setup;
 	request.affinity = path->attr.affinity;
 	if (held) {
-		request.held_route = rsvp_leg_rro(held);
-		if (!request.held_route.len)
-			request.held_route = rsvp_blob_span(held->ero);
+		/* The ERO may be loose, and during a repair the RRO shows the backup's way. */
+		rsvp_put_span(&held_route, rsvp_blob_span(held->ero));
+		rsvp_put_span(&held_route, rsvp_leg_rro(held));
+		request.held_route = rsvp_buf_span(&held_route);
 		/* What is held more weakly than we take shows as unreserved already. */
 		request.held_bandwidth = held->shared && held->hold <= demand.setup
 						 ? held->bandwidth

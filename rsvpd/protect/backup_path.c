@@ -169,11 +169,32 @@ static bool make_detour(struct rsvp_backup *backup, struct rsvp_msg *path)
 	return false;
 }
 
+/*
+ * Ends the detour's own hops, and goes on as the LSP does.  A computed one merges
+ * at the first router of the LSP that it meets: it would come by there twice if
+ * it went on to its target first.
+ */
+static void join_lsp(const struct rsvp_attempt *attempt, const struct rsvp_backup *backup,
+		     struct rsvp_buf *ero, size_t start)
+{
+	const struct ipaddr *merge_point = &backup->plan.target;
+	const struct rsvp_leg *leg = protected_leg(backup);
+
+	if (attempt->n_links)
+		ero->len = start;
+	for (size_t i = 0; i < attempt->n_links; i++) {
+		merge_point = &attempt->links[i].remote;
+		rsvp_ero_put(ero, merge_point, false);
+		if (rsvp_leg_passes(leg, merge_point))
+			break;
+	}
+	rsvp_put_span(ero, rsvp_ero_behind(leg, rsvp_leg_rro(leg), merge_point));
+}
+
 bool rsvp_backup_build(struct rsvp_attempt *attempt, struct rsvp_msg *path, struct rsvp_buf *storage)
 {
 	struct rsvp_backup *backup = container_of(attempt->tunnel, struct rsvp_backup, tunnel);
 	const struct rsvp_plan *plan = &backup->plan;
-	const struct rsvp_leg *leg = protected_leg(backup);
 	size_t start;
 
 	if (!rsvp_tunnel_path_init(&backup->tunnel, path, &plan->target, backup->tunnel_id,
@@ -189,7 +210,7 @@ bool rsvp_backup_build(struct rsvp_attempt *attempt, struct rsvp_msg *path, stru
 	if (!put_route(attempt, path, storage))
 		return false;
 	if (plan->kind == RSVP_BACKUP_DETOUR)
-		rsvp_put_span(storage, rsvp_ero_behind(leg, rsvp_leg_rro(leg), &plan->target));
+		join_lsp(attempt, backup, storage, start);
 	path->ero = rsvp_buf_since(storage, start);
 	path->present |= RSVP_BIT(ERO);
 

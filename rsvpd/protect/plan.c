@@ -145,31 +145,43 @@ void rsvp_plan_protection(struct rsvp_leg *leg, const struct rsvp_msg *path,
 	add_reroute(plans, plan, &hops[0], NULL);
 }
 
+/* Where the router with this address stands in an RRO, or -1. */
+static int position(struct rsvp *r, const struct rsvp_rro_hop *hops, size_t n_hops,
+		    const struct ipaddr *addr)
+{
+	struct ipaddr id = *addr;
+
+	rsvp_ted_router_id(r->head->ted, addr, &id);
+	for (size_t i = 0; i < n_hops; i++) {
+		struct ipaddr hop_id = router_of(r, &hops[i]);
+
+		if (hop_has(&hops[i], addr) || ipaddr_is_same(&hop_id, &id))
+			return (int)i;
+	}
+	return -1;
+}
+
+bool rsvp_leg_passes(const struct rsvp_leg *leg, const struct ipaddr *addr)
+{
+	struct rsvp_rro_hop hops[RSVP_MAX_HOPS];
+	size_t n_hops = rsvp_rro_hops(rsvp_leg_rro(leg), hops);
+
+	return position(leg->nbr->r, hops, n_hops, addr) >= 0;
+}
+
 struct rsvp_span rsvp_ero_behind(const struct rsvp_leg *leg, struct rsvp_span rro,
 				 const struct ipaddr *merge_point)
 {
 	struct rsvp_span ero = rsvp_blob_span(leg->ero), behind = ero;
 	struct rsvp_rro_hop hops[RSVP_MAX_HOPS];
-	size_t n_hops = MIN(rsvp_rro_hops(rro, hops), (size_t)2);
+	struct rsvp *r = leg->nbr->r;
+	size_t n_hops = position(r, hops, rsvp_rro_hops(rro, hops), merge_point) + 1;
 	struct rsvp_subobject sub;
-	struct ipaddr id;
 
-	/* The merge point is the next hop, or the one after it. */
-	if (n_hops) {
-		id = router_of(leg->nbr->r, &hops[0]);
-		if (ipaddr_is_same(&id, merge_point))
-			n_hops = 1;
-	}
-	while (rsvp_route_next(&ero, &sub)) {
-		bool passed = ipaddr_is_same(&sub.addr, &leg->gate) ||
-			      ipaddr_is_same(&sub.addr, merge_point) ||
-			      (rsvp_ted_router_id(leg->nbr->r->head->ted, &sub.addr, &id) &&
-			       ipaddr_is_same(&id, merge_point));
-
-		for (size_t i = 0; i < n_hops; i++)
-			passed |= hop_has(&hops[i], &sub.addr);
-		if (passed)
+	while (rsvp_route_next(&ero, &sub))
+		if (ipaddr_is_same(&sub.addr, &leg->gate) ||
+		    ipaddr_is_same(&sub.addr, merge_point) ||
+		    position(r, hops, n_hops, &sub.addr) >= 0)
 			behind = ero;
-	}
 	return behind;
 }

@@ -20,6 +20,8 @@ struct rsvp_plans {
 /* How a leg with a reservation is to be protected. */
 void rsvp_plan_protection(struct rsvp_leg *leg, const struct rsvp_msg *path,
 			  struct rsvp_plans *plans);
+/* Whether the router with this address is one of those behind a leg. */
+bool rsvp_leg_passes(const struct rsvp_leg *leg, const struct ipaddr *addr);
 /* What is left of a leg's ERO behind a merge point. */
 struct rsvp_span rsvp_ero_behind(const struct rsvp_leg *leg, struct rsvp_span rro,
 				 const struct ipaddr *merge_point);

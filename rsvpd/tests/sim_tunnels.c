@@ -67,7 +67,7 @@ struct rsvp_lsp *sim_lsp(struct sim *sim, const char *node)
 		frr_each (rsvp_lsps, &session->lsps, lsp)
 			if (!oldest || lsp->created < oldest->created)
 				oldest = lsp;
-	assertf(oldest, "%s has no LSP", node);
+	assert_non_null(oldest);
 	return oldest;
 }
 
@@ -78,7 +78,10 @@ uint8_t sim_flags(struct sim *sim, struct rsvp_tunnel *tunnel, const char *name)
 	struct rsvp_rro_hop hops[RSVP_MAX_HOPS];
 	size_t n_hops;
 
-	assertf(lsp, "the tunnel is down: %s", tunnel->reason);
+	if (!lsp) {
+		fail_msg("the tunnel is down: %s", tunnel->reason);
+		return 0;
+	}
 	if (node->r == tunnel->r)
 		return lsp->rro_flags;
 	n_hops = rsvp_rro_hops(rsvp_leg_rro(rsvp_lsp_active_leg(lsp)), hops);
