@@ -84,8 +84,9 @@ static bool called_for(const struct rsvp_attempt *attempt, enum rsvp_attempt_whe
 
 	if (when == RSVP_ATTEMPT_ALWAYS)
 		return true;
+	/* The RIB's way is no improvement on one that was computed while that was possible. */
 	if (attempt->failed || !attempt->links)
-		return !attempt->failed && when == RSVP_ATTEMPT_IF_DIFFERENT;
+		return !attempt->failed && when == RSVP_ATTEMPT_IF_DIFFERENT && !current->links;
 	if (attempt->n_links != current->n_links)
 		return true;
 	for (size_t i = 0; i < attempt->n_links; i++)
