@@ -94,6 +94,21 @@ static void add_reroute(struct rsvp_plans *plans, struct rsvp_plan plan,
 	plans->plans[plans->n++] = plan;
 }
 
+/*
+ * A detour keeps the LSP alive where it merges.  Two routers that are themselves
+ * kept alive only by detours could do so for each other for ever, so such a router
+ * uses a bypass.
+ */
+static bool may_start_detours(const struct rsvp_lsp *lsp)
+{
+	const struct rsvp_upstream *up;
+
+	frr_each (rsvp_upstreams_const, &lsp->upstreams, up)
+		if (!up->backup)
+			return true;
+	return lsp->head;
+}
+
 static bool is_facility(const struct rsvp_msg *path)
 {
 	return path->frr.legacy || (path->frr.flags & RSVP_FRR_FACILITY) ||
@@ -123,7 +138,7 @@ void rsvp_plan_protection(struct rsvp_leg *leg, const struct rsvp_msg *path,
 	}
 
 	plan.kind = RSVP_BACKUP_DETOUR;
-	if (is_facility(path)) {
+	if (is_facility(path) || !may_start_detours(leg->lsp)) {
 		/* Many LSPs share a bypass, which reserves nothing, and so is never preempted. */
 		plan = (struct rsvp_plan){
 			.kind = RSVP_BACKUP_BYPASS,
