@@ -13,6 +13,9 @@
 #include "rsvpd/wire/bytes.h"
 #include "rsvpd/wire/codes.h"
 
+struct rsvp_key;
+struct rsvp_nbr;
+
 /* An RSVP message and its IP header. */
 struct rsvp_packet {
 	struct ipaddr src;
@@ -34,6 +37,13 @@ struct rsvp_env {
 	/* Call rsvp_run() soon. */
 	void (*wake)(void *arg);
 	void (*send)(void *arg, const struct rsvp_packet *packet);
+
+	/* Microseconds since 1970, for keys and sequence numbers.  It may jump. */
+	uint64_t (*time_of_day)(void *arg);
+	/* The keys of a chain, by rising id.  *cursor is NULL at first.  False: no more. */
+	bool (*next_key)(void *arg, const char *chain, const void **cursor, struct rsvp_key *key);
+	/* Start, update or end a BFD session, and tell rsvp_bfd_report() of its changes. */
+	void (*bfd)(void *arg, struct rsvp_nbr *nbr, bool on);
 
 	/* Report the RIB's next hops, now and on each change, to rsvp_rib_update(). */
 	void (*watch)(void *arg, const struct ipaddr *addr, bool on);

@@ -43,6 +43,8 @@ void rsvp_path_err_receive(const struct rsvp_input *in)
 
 	if (RSVP_HAS(in->msg, SENDER))
 		leg = rsvp_leg_for(in, &in->msg->sender, &why);
+	if (rsvp_is_stale(in, &in->msg->sender, leg ? &leg->rx : NULL))
+		return;
 	if (!leg) {
 		rsvp_drop(in, why);
 		return;
@@ -95,6 +97,8 @@ void rsvp_resv_err_receive(const struct rsvp_input *in)
 		enum rsvp_drop why;
 		struct rsvp_upstream *up = rsvp_upstream_for(in, &flow->filter, &why);
 
+		if (rsvp_is_stale(in, &flow->filter, NULL))
+			continue;
 		/* RFC 4090 section 6.3.2: a backup's errors are not the protected LSP's. */
 		if (!up)
 			rsvp_drop(in, why);

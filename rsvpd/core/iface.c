@@ -237,6 +237,7 @@ void rsvp_iface_review(struct rsvp_iface *iface)
 {
 	bool enabled = iface->r->config.enabled && iface->config.enabled;
 	ifindex_t running = enabled ? iface->link.ifindex : 0;
+	struct rsvp_nbr *nbr;
 
 	if (running != iface->running) {
 		set_usable(iface, false);
@@ -244,6 +245,8 @@ void rsvp_iface_review(struct rsvp_iface *iface)
 	}
 	set_usable(iface, running && iface->link.up);
 	rsvp_bandwidth_review(iface);
+	frr_each (rsvp_iface_nbrs, &iface->nbrs, nbr)
+		rsvp_detect_review(nbr);
 
 	if (!iface->link.ifindex && !iface->config.enabled && !iface->config.has_bandwidth &&
 	    !rsvp_iface_nbrs_count(&iface->nbrs))

@@ -27,11 +27,18 @@ struct rsvp_link_addr {
 	struct prefix subnet;
 };
 
+/* Of a BFD profile or a key chain, with its terminator */
+#define RSVP_REFERENCE_LEN 64
+
 struct rsvp_iface_config {
 	/* "mpls rsvp" */
 	bool enabled;
 	bool has_bandwidth;
 	uint64_t bandwidth;
+	bool bfd;
+	/* Empty for none */
+	char bfd_profile[RSVP_REFERENCE_LEN];
+	char key_chain[RSVP_REFERENCE_LEN];
 };
 
 struct rsvp_addr {

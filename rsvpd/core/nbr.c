@@ -10,6 +10,27 @@ DEFINE_MTYPE_STATIC(RSVPD, NBR, "RSVP neighbor");
 /* Damps reversion over a flapping link (RFC 4090 section 6.5.2). */
 #define SETTLE_MS 1000
 
+void rsvp_nbr_init(struct rsvp *r)
+{
+	rsvp_nbrs_init(&r->nbrs);
+	rsvp_idle_nbrs_init(&r->idle_nbrs);
+	r->epoch = r->env->random(r->env_arg) & RSVP_EPOCH_MASK;
+	r->instance = r->env->random(r->env_arg) | 1;
+}
+
+void rsvp_nbr_reconfigure(struct rsvp *r, const struct rsvp_config *old)
+{
+	struct rsvp_nbr *nbr;
+
+	frr_each (rsvp_nbrs, &r->nbrs, nbr) {
+		if (old->hello_ms != r->config.hello_ms)
+			rsvp_detect_review(nbr);
+		if (old->refresh_reduction != r->config.refresh_reduction ||
+		    old->refresh_ms != r->config.refresh_ms)
+			rsvp_reduction_review(nbr);
+	}
+}
+
 struct rsvp_nbr *rsvp_nbr_find(struct rsvp *r, struct rsvp_iface *iface, const struct ipaddr *addr)
 {
 	struct rsvp_nbr key;
@@ -19,9 +40,19 @@ struct rsvp_nbr *rsvp_nbr_find(struct rsvp *r, struct rsvp_iface *iface, const s
 	return rsvp_nbrs_find(&r->nbrs, &key);
 }
 
+static void end_idling(struct rsvp_nbr *nbr)
+{
+	if (rsvp_idle_nbrs_anywhere(nbr))
+		rsvp_idle_nbrs_del(&nbr->r->idle_nbrs, nbr);
+	rsvp_timer_stop(nbr->r, &nbr->idle_timer);
+}
+
 static void nbr_free(struct rsvp_nbr *nbr)
 {
-	rsvp_timer_stop(nbr->r, &nbr->idle_timer);
+	rsvp_detect_stop(nbr);
+	rsvp_reduction_stop(nbr);
+	rsvp_replay_free(nbr);
+	end_idling(nbr);
 	rsvp_timer_stop(nbr->r, &nbr->settle_timer);
 	rsvp_nbrs_del(&nbr->r->nbrs, nbr);
 	if (nbr->iface)
@@ -35,6 +66,7 @@ void rsvp_nbr_free_all(struct rsvp *r)
 
 	frr_each_safe (rsvp_nbrs, &r->nbrs, nbr)
 		nbr_free(nbr);
+	rsvp_order_fini(r);
 }
 
 static void idle_expired(struct rsvp *r, struct rsvp_timer *timer)
@@ -42,9 +74,29 @@ static void idle_expired(struct rsvp *r, struct rsvp_timer *timer)
 	struct rsvp_nbr *nbr = container_of(timer, struct rsvp_nbr, idle_timer);
 	struct rsvp_iface *iface = nbr->iface;
 
+	if (nbr->down)
+		r->hooks.network_changed(r);
 	nbr_free(nbr);
-	if (iface)
+	if (iface && !rsvp_iface_nbrs_count(&iface->nbrs))
 		rsvp_iface_review(iface);
+}
+
+static void start_idling(struct rsvp_nbr *nbr)
+{
+	end_idling(nbr);
+	rsvp_idle_nbrs_add_tail(&nbr->r->idle_nbrs, nbr);
+	rsvp_timer_start(nbr->r, &nbr->idle_timer, IDLE_MS, idle_expired);
+}
+
+bool rsvp_nbr_make_room(struct rsvp *r)
+{
+	struct rsvp_nbr *oldest = rsvp_idle_nbrs_first(&r->idle_nbrs);
+
+	if (rsvp_nbrs_count(&r->nbrs) < RSVP_MAX_NBRS)
+		return true;
+	if (oldest)
+		idle_expired(r, &oldest->idle_timer);
+	return oldest != NULL;
 }
 
 struct rsvp_nbr *rsvp_nbr_get(struct rsvp *r, struct rsvp_iface *iface, const struct ipaddr *addr)
@@ -58,6 +110,7 @@ struct rsvp_nbr *rsvp_nbr_get(struct rsvp *r, struct rsvp_iface *iface, const st
 		nbr->addr = *addr;
 		nbr->was_on_link = iface && rsvp_iface_on_link(iface, addr);
 		nbr->created = rsvp_now(r);
+		nbr->detect.hello.local = r->instance;
 		rsvp_nbr_legs_init(&nbr->legs);
 		rsvp_nbr_upstreams_init(&nbr->upstreams);
 		rsvp_nbrs_add(&r->nbrs, nbr);
@@ -68,21 +121,26 @@ struct rsvp_nbr *rsvp_nbr_get(struct rsvp *r, struct rsvp_iface *iface, const st
 		}
 	}
 	if (!nbr->refs)
-		rsvp_timer_start(r, &nbr->idle_timer, IDLE_MS, idle_expired);
+		start_idling(nbr);
 	return nbr;
 }
 
 struct rsvp_nbr *rsvp_nbr_ref(struct rsvp_nbr *nbr)
 {
 	nbr->refs++;
-	rsvp_timer_stop(nbr->r, &nbr->idle_timer);
+	end_idling(nbr);
+	/* Our first Hello goes ahead of our first Path, or it would undo that as a restart. */
+	if (!nbr->detect.watched) {
+		nbr->detect.watched = true;
+		rsvp_detect_review(nbr);
+	}
 	return nbr;
 }
 
 void rsvp_nbr_unref(struct rsvp_nbr *nbr)
 {
 	if (--nbr->refs == 0)
-		rsvp_timer_start(nbr->r, &nbr->idle_timer, IDLE_MS, idle_expired);
+		start_idling(nbr);
 }
 
 const struct ipaddr *rsvp_nbr_our_addr(const struct rsvp_nbr *nbr)
@@ -99,8 +157,10 @@ void rsvp_nbr_lost(struct rsvp_nbr *nbr)
 	nbr->r->hooks.nbr_lost(nbr);
 	frr_each (rsvp_nbr_legs, &nbr->legs, leg)
 		rsvp_leg_lose(leg, RSVP_LOSS_NEIGHBOR);
-	frr_each (rsvp_nbr_upstreams, &nbr->upstreams, up)
+	frr_each (rsvp_nbr_upstreams, &nbr->upstreams, up) {
+		rsvp_rx_unlist(&up->rx);
 		rsvp_upstream_cut_off(up);
+	}
 }
 
 static void settled(struct rsvp *r, struct rsvp_timer *timer)
@@ -111,6 +171,7 @@ static void settled(struct rsvp *r, struct rsvp_timer *timer)
 void rsvp_nbr_found(struct rsvp_nbr *nbr)
 {
 	rsvp_timer_start(nbr->r, &nbr->settle_timer, SETTLE_MS, settled);
+	rsvp_hello_probe(nbr);
 	nbr->r->hooks.network_changed(nbr->r);
 }
 

@@ -4,16 +4,20 @@
 #define _FRR_RSVP_NBR_H
 
 #include "rsvpd/core/iface.h"
+#include "rsvpd/nbr/detect.h"
+#include "rsvpd/nbr/integrity.h"
+#include "rsvpd/nbr/reduction.h"
 
 PREDECL_DLIST(rsvp_nbr_legs);
 PREDECL_DLIST(rsvp_nbr_upstreams);
 
-/* Messages from further strangers are dropped. */
+/* A further stranger displaces one that no LSP uses, or is not listened to. */
 #define RSVP_MAX_NBRS 16384
 
 struct rsvp_nbr {
 	struct rsvp_nbrs_item item;
 	struct rsvp_iface_nbrs_item iface_item;
+	struct rsvp_idle_nbrs_item idle_item;
 	struct rsvp *r;
 	/* NULL for one that IP has to route to, such as the other end of a bypass. */
 	struct rsvp_iface *iface;
@@ -34,6 +38,12 @@ struct rsvp_nbr {
 	/* protect's: the legs that a failure of this neighbour moves */
 	struct rsvp_group *group;
 
+	struct rsvp_detect detect;
+	struct rsvp_reduction reduction;
+	struct rsvp_replay *replay;
+	/* Where its last message arrived */
+	ifindex_t heard_on;
+
 	uint64_t created;
 	uint64_t received;
 	uint64_t sent;
@@ -52,6 +62,13 @@ static inline int rsvp_nbr_cmp(const struct rsvp_nbr *a, const struct rsvp_nbr *
 
 DECLARE_RBTREE_UNIQ(rsvp_nbrs, struct rsvp_nbr, item, rsvp_nbr_cmp);
 DECLARE_DLIST(rsvp_iface_nbrs, struct rsvp_nbr, iface_item);
+DECLARE_DLIST(rsvp_idle_nbrs, struct rsvp_nbr, idle_item);
+
+void rsvp_nbr_init(struct rsvp *r);
+/* r->config has changed. */
+void rsvp_nbr_reconfigure(struct rsvp *r, const struct rsvp_config *old);
+/* False if there can be no more neighbours. */
+bool rsvp_nbr_make_room(struct rsvp *r);
 
 struct rsvp_nbr *rsvp_nbr_find(struct rsvp *r, struct rsvp_iface *iface, const struct ipaddr *addr);
 /* Finds or creates one, which lasts a while without a reference. */

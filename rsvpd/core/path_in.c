@@ -78,6 +78,8 @@ static enum kinship kinship(const struct rsvp_input *in, struct rsvp_lsp *lsp)
 	struct rsvp_span ours, theirs;
 	struct rsvp_msg stored;
 
+	if (in->unverified)
+		return rsvp_may_merge_unverified(lsp, &in->from->addr) ? BACKUP : UNRELATED;
 	if (same_sender && !RSVP_HAS(path, DETOUR) && !lsp->detour)
 		return SAME;
 
@@ -167,6 +169,12 @@ void rsvp_path_receive(const struct rsvp_input *in)
 		return;
 	}
 	up = rsvp_upstream_for(in, &in->msg->sender, &why);
+	if (rsvp_is_stale(in, &in->msg->sender, up ? &up->rx : NULL))
+		return;
+	if (in->unverified && up && !up->backup) {
+		rsvp_drop(in, RSVP_DROP_NO_INTEGRITY);
+		return;
+	}
 	changed = !up || !rsvp_span_same(rsvp_blob_span(up->path), rsvp_buf_span(&bytes));
 
 	err = changed ? check(in) : 0;
@@ -198,6 +206,8 @@ void rsvp_path_tear_receive(const struct rsvp_input *in)
 
 	if (RSVP_HAS(in->msg, SENDER))
 		up = rsvp_upstream_for(in, &in->msg->sender, &why);
+	if (rsvp_is_stale(in, &in->msg->sender, up ? &up->rx : NULL))
+		return;
 	if (!up) {
 		rsvp_drop(in, why);
 		return;

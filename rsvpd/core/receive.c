@@ -12,6 +12,8 @@ static void (*const procedures[RSVP_MSG_TYPES])(const struct rsvp_input *in) = {
 	[RSVP_MSG_RESV_ERR] = rsvp_resv_err_receive,
 	[RSVP_MSG_PATH_TEAR] = rsvp_path_tear_receive,
 	[RSVP_MSG_RESV_TEAR] = rsvp_resv_tear_receive,
+	[RSVP_MSG_SREFRESH] = rsvp_srefresh_receive,
+	[RSVP_MSG_HELLO] = rsvp_hello_receive,
 };
 
 static const enum rsvp_drop decode_drops[RSVP_DECODE_RESULTS] = {
@@ -57,7 +59,51 @@ static bool sane_addresses(const struct rsvp_input *in, const struct ipaddr *fro
 					  rsvp_addr_is_unicast(&msg->sender.addr));
 }
 
-/* Sets in->from: the router in RSVP_HOP, or the packet's source if there is none. */
+/* Finds or creates in->from. */
+static bool meet(struct rsvp_input *in, struct rsvp_iface *iface, const struct ipaddr *addr)
+{
+	if (!in->from && rsvp_nbr_make_room(in->r))
+		in->from = rsvp_nbr_get(in->r, iface, addr);
+	return in->from != NULL;
+}
+
+/* Without a valid digest, a message creates no neighbour and prolongs the life of none. */
+static bool authenticate(struct rsvp_input *in, struct rsvp_iface *iface, const struct ipaddr *addr)
+{
+	struct rsvp_credentials credentials;
+	enum rsvp_drop why;
+
+	if (rsvp_integrity_verify(in, &credentials, &why)) {
+		why = RSVP_DROP_LIMIT;
+		if (meet(in, iface, addr) && rsvp_replay_check(in, &credentials, &why))
+			return true;
+	}
+	in->unverified = !iface && rsvp_integrity_excused(in, addr);
+	if (in->unverified)
+		return true;
+
+	if (why != RSVP_DROP_HANDSHAKE)
+		rsvp_warn(in->r, "%s from %pIA on %s fails authentication: %s",
+			  rsvp_msg_name(in->msg->type), addr, in->iface->name, rsvp_drop_name(why));
+	rsvp_drop(in, why);
+	return false;
+}
+
+/* Anybody may ask, so the answer leaves nothing behind. */
+static void answer_challenge(struct rsvp_input in, struct rsvp_iface *iface,
+			     const struct ipaddr *addr)
+{
+	struct rsvp_nbr stranger = { .r = in.r, .iface = iface, .addr = *addr };
+
+	if (!in.from)
+		in.from = &stranger;
+	rsvp_challenge_receive(&in, in.from != &stranger);
+}
+
+/*
+ * Sets in->from: the router in RSVP_HOP, or the packet's source if there is none.
+ * False if the message is to go no further.
+ */
 static bool identify(struct rsvp_input *in)
 {
 	const struct ipaddr *addr = RSVP_HAS(in->msg, HOP) ? &in->msg->hop.addr : &in->packet->src;
@@ -70,11 +116,20 @@ static bool identify(struct rsvp_input *in)
 	/* On an unnumbered link, a next hop is known to be adjacent from the RIB. */
 	if (!rsvp_iface_on_link(iface, addr) && !rsvp_nbr_find(in->r, iface, addr))
 		iface = NULL;
-	if (rsvp_nbrs_count(&in->r->nbrs) >= RSVP_MAX_NBRS && !rsvp_nbr_find(in->r, iface, addr)) {
+	in->from = rsvp_nbr_find(in->r, iface, addr);
+
+	if (in->msg->type == RSVP_MSG_CHALLENGE) {
+		answer_challenge(*in, iface, addr);
+		return false;
+	}
+	if (in->iface->config.key_chain[0] && !authenticate(in, iface, addr))
+		return false;
+	if (!in->from && !rsvp_nbr_make_room(in->r)) {
 		rsvp_drop(in, RSVP_DROP_LIMIT);
 		return false;
 	}
 	in->from = rsvp_nbr_get(in->r, iface, addr);
+	in->from->heard_on = in->iface->link.ifindex;
 	in->from->received++;
 	return true;
 }
@@ -88,39 +143,82 @@ static uint32_t refusal(const struct rsvp_msg *msg)
 	return msg->refusal;
 }
 
-void rsvp_receive(struct rsvp *r, const struct rsvp_packet *packet)
+static bool decode(const struct rsvp_input *in)
 {
-	struct rsvp_input in = { .r = r, .packet = packet };
+	enum rsvp_decode result = rsvp_decode(in->msg, in->packet->data);
 	char text[RSVP_TEXT_LEN];
-	enum rsvp_decode result;
+
+	if (result != RSVP_DECODE_OK && result != RSVP_DECODE_REFUSED) {
+		rsvp_warn(in->r, "Malformed message from %pIA on %s: %s", &in->packet->src,
+			  in->iface->name, rsvp_decode_text(result));
+		rsvp_drop(in, decode_drops[result]);
+		return false;
+	}
+	in->r->stats.received[in->msg->type]++;
+	rsvp_debug(in->r, PACKET, "from %pIA on %s: %s", &in->packet->src, in->iface->name,
+		   rsvp_msg_text(in->msg, text, sizeof(text)));
+	return true;
+}
+
+static void process(struct rsvp_input *in)
+{
+	const struct rsvp_msg *msg = in->msg;
+
+	if (!identify(in) || (!in->unverified && !rsvp_reduction_receive(in)))
+		return;
+	if (msg->type != RSVP_MSG_HELLO)
+		rsvp_hello_other_message(in->from);
+
+	if (!refusal(msg)) {
+		if (procedures[msg->type])
+			procedures[msg->type](in);
+	} else if ((msg->type == RSVP_MSG_PATH || msg->type == RSVP_MSG_RESV) && RSVP_HAS(msg, HOP)) {
+		rsvp_refuse(in, RSVP_DROP_UNKNOWN_OBJECT, refusal(msg));
+	} else {
+		rsvp_drop(in, RSVP_DROP_UNKNOWN_OBJECT);
+	}
+}
+
+/* RFC 2961 section 3.4 */
+static void unbundle(const struct rsvp_input *bundle)
+{
+	struct rsvp_span rest = bundle->msg->objects;
+	struct rsvp_packet packet = *bundle->packet;
 	struct rsvp_msg msg;
 
+	do {
+		struct rsvp_input in = {
+			.r = bundle->r, .packet = &packet, .iface = bundle->iface, .msg = &msg
+		};
+		size_t len = rest.len < RSVP_HEADER_LEN ? 0 : rest.data[6] << 8 | rest.data[7];
+
+		if (len < RSVP_HEADER_LEN || len > rest.len) {
+			rsvp_drop(bundle, RSVP_DROP_BAD_LENGTH);
+			return;
+		}
+		packet.data = rsvp_take(&rest, len);
+		if (!decode(&in))
+			continue;
+		msg.send_ttl = bundle->msg->send_ttl;
+		if (msg.type == RSVP_MSG_BUNDLE)
+			rsvp_drop(&in, RSVP_DROP_UNKNOWN_TYPE);
+		else
+			process(&in);
+	} while (rest.len);
+}
+
+void rsvp_receive(struct rsvp *r, const struct rsvp_packet *packet)
+{
+	struct rsvp_msg msg;
+	struct rsvp_input in = { .r = r, .packet = packet, .msg = &msg };
+
 	in.iface = rsvp_iface_by_index(r, packet->via.ifindex);
-	if (!in.iface || !in.iface->running) {
+	if (!in.iface || !in.iface->running)
 		rsvp_drop(&in, RSVP_DROP_NOT_ENABLED);
+	else if (!decode(&in))
 		return;
-	}
-
-	in.msg = &msg;
-	result = rsvp_decode(&msg, packet->data);
-	if (result != RSVP_DECODE_OK && result != RSVP_DECODE_REFUSED) {
-		rsvp_warn(r, "Malformed message from %pIA on %s: %s", &packet->src, in.iface->name,
-			  rsvp_decode_text(result));
-		rsvp_drop(&in, decode_drops[result]);
-		return;
-	}
-	r->stats.received[msg.type]++;
-	rsvp_debug(r, PACKET, "from %pIA on %s: %s", &packet->src, in.iface->name,
-		   rsvp_msg_text(&msg, text, sizeof(text)));
-	if (!identify(&in))
-		return;
-
-	if (!refusal(&msg)) {
-		if (procedures[msg.type])
-			procedures[msg.type](&in);
-	} else if ((msg.type == RSVP_MSG_PATH || msg.type == RSVP_MSG_RESV) && RSVP_HAS(&msg, HOP)) {
-		rsvp_refuse(&in, RSVP_DROP_UNKNOWN_OBJECT, refusal(&msg));
-	} else {
-		rsvp_drop(&in, RSVP_DROP_UNKNOWN_OBJECT);
-	}
+	else if (msg.type == RSVP_MSG_BUNDLE)
+		unbundle(&in);
+	else
+		process(&in);
 }

@@ -133,8 +133,10 @@ static void refuse_change(struct rsvp_lsp *lsp, const struct rsvp_problem *probl
 
 	rsvp_lsp_report(lsp, problem->err);
 	rsvp_blob_share(&old, lsp->old_path);
-	if (up)
+	if (up) {
 		rsvp_blob_share(&up->path, old);
+		rsvp_rx_unlist(&up->rx);
+	}
 	rsvp_lsp_set_path(lsp, old);
 	rsvp_blob_share(&lsp->old_path, NULL);
 	rsvp_blob_share(&old, NULL);

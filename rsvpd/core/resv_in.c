@@ -88,6 +88,12 @@ static void receive_flow(const struct rsvp_input *in, struct rsvp_msg *single)
 	RSVP_BUF(bytes, RSVP_MAX_MSG - RSVP_HEADROOM);
 
 	leg = rsvp_leg_for(in, &flow->filter, &why);
+	if (rsvp_is_stale(in, &flow->filter, leg ? &leg->rx : NULL))
+		return;
+	if (in->unverified && (!leg || !leg->bypass)) {
+		rsvp_drop(in, RSVP_DROP_NO_INTEGRITY);
+		return;
+	}
 	if (!leg) {
 		refuse_flow(in, single, why,
 			    rsvp_session_find(in->r, &single->session) ? RSVP_ERR_NO_SENDER
@@ -141,6 +147,8 @@ void rsvp_resv_tear_receive(const struct rsvp_input *in)
 		enum rsvp_drop why;
 		struct rsvp_leg *leg = rsvp_leg_for(in, &in->msg->flows[i].filter, &why);
 
+		if (rsvp_is_stale(in, &in->msg->flows[i].filter, leg ? &leg->rx : NULL))
+			continue;
 		if (!leg)
 			rsvp_drop(in, why);
 		else if (leg->resv)

@@ -14,6 +14,8 @@ void rsvp_config_defaults(struct rsvp_config *config)
 {
 	*config = (struct rsvp_config){
 		.refresh_ms = RSVP_DEFAULT_REFRESH_MS,
+		.refresh_reduction = true,
+		.hello_ms = RSVP_DEFAULT_HELLO_MS,
 		.max_lsps = RSVP_DEFAULT_MAX_LSPS,
 		.max_lsps_per_nbr = RSVP_DEFAULT_MAX_LSPS,
 	};
@@ -28,7 +30,7 @@ void rsvp_core_init(struct rsvp *r, const struct rsvp_env *env, void *env_arg)
 	rsvp_ifaces_init(&r->ifaces);
 	rsvp_ifindexes_init(&r->ifindexes);
 	rsvp_addrs_init(&r->addrs);
-	rsvp_nbrs_init(&r->nbrs);
+	rsvp_nbr_init(r);
 	rsvp_sessions_init(&r->sessions);
 	rsvp_rib_init(&r->rib);
 	rsvp_entries_init(&r->entries);
@@ -75,6 +77,7 @@ void rsvp_configure(struct rsvp *r, const struct rsvp_config *config)
 	if (old.enabled != config->enabled)
 		frr_each_safe (rsvp_ifaces, &r->ifaces, iface)
 			rsvp_iface_review(iface);
+	rsvp_nbr_reconfigure(r, &old);
 	if (old.egress_label != config->egress_label || old.refresh_ms != config->refresh_ms ||
 	    !ipaddr_is_same(&old.router_id, &config->router_id))
 		each_lsp(r, rsvp_lsp_touch);

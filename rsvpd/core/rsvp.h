@@ -30,6 +30,7 @@ PREDECL_RBTREE_UNIQ(rsvp_ifaces);
 PREDECL_HASH(rsvp_ifindexes);
 PREDECL_RBTREE_NONUNIQ(rsvp_addrs);
 PREDECL_RBTREE_UNIQ(rsvp_nbrs);
+PREDECL_DLIST(rsvp_idle_nbrs);
 PREDECL_RBTREE_UNIQ(rsvp_sessions);
 PREDECL_RBTREE_UNIQ(rsvp_rib);
 PREDECL_HASH(rsvp_entries);
@@ -46,6 +47,9 @@ struct rsvp_config {
 	/* The configured one, else zebra's.  No family while there is neither. */
 	struct ipaddr router_id;
 	uint32_t refresh_ms;
+	bool refresh_reduction;
+	/* 0: send no Hello requests. */
+	uint32_t hello_ms;
 	enum rsvp_egress_label egress_label;
 	/* LSPs that others may signal here: in all, and from one neighbour. */
 	uint32_t max_lsps;
@@ -53,6 +57,7 @@ struct rsvp_config {
 };
 
 #define RSVP_DEFAULT_REFRESH_MS 30000
+#define RSVP_DEFAULT_HELLO_MS	9000
 #define RSVP_DEFAULT_MAX_LSPS	500000
 
 enum rsvp_expand {
@@ -120,6 +125,19 @@ struct rsvp {
 	/* The lowest global IPv6 address of the loopback interface, if there is one. */
 	struct ipaddr router_id6;
 	struct rsvp_nbrs_head nbrs;
+	/* Those without a reference, the longest silent first */
+	struct rsvp_idle_nbrs_head idle_nbrs;
+	/* The Hello instance that a neighbour is first shown */
+	uint32_t instance;
+	/* RFC 2961's epoch, and the last message identifier used */
+	uint32_t epoch;
+	uint32_t message_id;
+	/* Held in tears and errors that await their acknowledgement */
+	size_t unacked_bytes;
+	struct rsvp_order *order;
+	/* The last one used in an INTEGRITY object */
+	uint64_t sequence;
+
 	struct rsvp_sessions_head sessions;
 	/* LSPs that do not start here */
 	uint32_t n_signalled;

@@ -23,6 +23,12 @@
 	X(WRONG_NEIGHBOR, "wrong-neighbor")                                                        \
 	X(LOOP, "loop")                                                                            \
 	X(LIMIT, "limit")                                                                          \
+	X(OUT_OF_ORDER, "out-of-order")                                                            \
+	X(NO_INTEGRITY, "no-integrity")                                                            \
+	X(NO_KEY, "no-key")                                                                        \
+	X(BAD_DIGEST, "bad-digest")                                                                \
+	X(HANDSHAKE, "handshake-pending")                                                          \
+	X(REPLAY, "replay")                                                                        \
 	X(REFUSED, "refused")
 
 #define RSVP_EVENTS(X)                                                                             \
@@ -34,6 +40,10 @@
 	X(SOFT_PREEMPTION, "soft-preemptions")                                                     \
 	X(INSTALL_FAILURE, "install-failures")                                                     \
 	X(SEND_FAILURE, "send-failures")                                                           \
+	X(RETRANSMISSION, "retransmissions")                                                       \
+	X(NACK_SENT, "nacks-sent")                                                                 \
+	X(NACK_RECEIVED, "nacks-received")                                                         \
+	X(UNSIGNED, "unsent-without-key")                                                          \
 	X(REPAIR, "local-repairs")                                                                 \
 	X(REVERSION, "local-reversions")
 

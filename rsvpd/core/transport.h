@@ -12,14 +12,35 @@ struct rsvp_input {
 	struct rsvp_iface *iface;
 	struct rsvp_nbr *from;
 	struct rsvp_msg *msg;
+	struct rsvp_msg_id id;
+	/* It lacks the INTEGRITY that the interface demands, and is excused: see nbr/excuse.c. */
+	bool unverified;
 };
 
 /*
- * Sends an encoded message once.  bypass, if not NULL, is the tunnel that a
- * Path or PathTear takes to the neighbour.
+ * Sends an encoded tear, error or confirmation, reliably if the neighbour can
+ * acknowledge it.  bypass, if not NULL, is the tunnel that a PathTear takes.
  */
 void rsvp_send(struct rsvp_nbr *nbr, struct rsvp_span message, const struct mpls_te_hop *bypass);
 void rsvp_send_msg(struct rsvp_nbr *nbr, const struct rsvp_msg *msg);
+
+/* Sends it once, with a MESSAGE_ID unless id is 0. */
+void rsvp_send_once(struct rsvp_nbr *nbr, struct rsvp_span message,
+		    const struct mpls_te_hop *bypass, uint32_t id, bool ack_desired);
+
+/* An empty packet from us to the neighbour itself. */
+struct rsvp_packet rsvp_packet_to(const struct rsvp_nbr *nbr);
+/* Appends a finished message for that packet.  Nothing, if it needs a key that is missing. */
+void rsvp_frame(struct rsvp_nbr *nbr, const struct rsvp_packet *packet, uint8_t type,
+		struct rsvp_span objects, struct rsvp_buf *out);
+/* The same with a given key, or unsigned for NULL. */
+void rsvp_frame_with(struct rsvp_nbr *nbr, const struct rsvp_packet *packet,
+		     const struct rsvp_key *key, uint8_t type, struct rsvp_span objects,
+		     struct rsvp_buf *out);
+void rsvp_emit(struct rsvp_nbr *nbr, struct rsvp_packet *packet, struct rsvp_span message);
+/* rsvp_frame(), then rsvp_emit() */
+void rsvp_transmit(struct rsvp_nbr *nbr, struct rsvp_packet *packet, uint8_t type,
+		   struct rsvp_span objects);
 
 /* The RSVP_HOP for a message to nbr.  One that answers a Path passes the Path's in phop. */
 struct rsvp_hop rsvp_hop_for(const struct rsvp_nbr *nbr, const struct rsvp_hop *phop);

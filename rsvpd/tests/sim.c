@@ -128,33 +128,50 @@ static bool chance(struct sim *sim, unsigned int percent)
 	return percent && sim_random(sim) % 100 < percent;
 }
 
-static void env_send(void *arg, const struct rsvp_packet *packet)
+/* True if the test wants it lost. */
+static bool record(struct sim_node *node, const struct sim_port *to,
+		   const struct rsvp_packet *packet)
 {
-	struct sim_node *node = arg;
 	struct sim *sim = node->sim;
 	struct sim_message *message;
 	struct rsvp_msg msg;
-	struct sim_port *to;
-	enum rsvp_decode result;
+	enum rsvp_decode result = rsvp_decode(&msg, packet->data);
 
-	if (sim->events->muted)
-		return;
 	/* Only the answer to a message that we cannot read may be unreadable itself. */
-	result = rsvp_decode(&msg, packet->data);
 	assert_true(result == RSVP_DECODE_OK || msg.type == RSVP_MSG_PATH_ERR ||
 		    msg.type == RSVP_MSG_RESV_ERR);
 	assert_true(packet->data.data[2] || packet->data.data[3]);
 	assert_int_equal(msg.send_ttl, packet->ttl);
 
-	to = sim_deliver(node, packet);
 	if (sim->n_log % 1024 == 0)
 		sim->log = realloc(sim->log, (sim->n_log + 1024) * sizeof(*sim->log));
 	message = &sim->log[sim->n_log++];
 	*message = (struct sim_message){ sim->now, node, to ? to->node : NULL, *packet, msg.type };
 	message->packet.data.data = memcpy(malloc(packet->data.len), packet->data.data,
 					   packet->data.len);
+	return to && sim->lose && sim->lose(sim, message);
+}
 
-	if (!to || chance(sim, sim->loss) || (sim->lose && sim->lose(sim, message)))
+static void env_send(void *arg, const struct rsvp_packet *packet)
+{
+	struct sim_node *node = arg;
+	struct sim *sim = node->sim;
+	struct rsvp_span rest = packet->data;
+	struct rsvp_packet part = *packet;
+	struct sim_port *to;
+	bool lost;
+
+	if (sim->events->muted)
+		return;
+	to = sim_deliver(node, packet);
+	lost = record(node, to, packet);
+	rsvp_take(&rest, RSVP_HEADER_LEN);
+	while (packet->data.data[1] == RSVP_MSG_BUNDLE && rest.len) {
+		part.data = rsvp_take(&rest, rest.data[6] << 8 | rest.data[7]);
+		lost |= record(node, to, &part);
+	}
+
+	if (!to || lost || chance(sim, sim->loss))
 		return;
 	transmit(to, packet, LINK_MS + (chance(sim, sim->reordering) ? REORDERING_MS : 0));
 	if (chance(sim, sim->duplication))
@@ -169,6 +186,34 @@ static uint64_t env_now(void *arg)
 static uint32_t env_random(void *arg)
 {
 	return sim_random(((struct sim_node *)arg)->sim);
+}
+
+static uint64_t env_time_of_day(void *arg)
+{
+	const struct sim_node *node = arg;
+
+	return (node->sim->now + node->clock_error_s * SECONDS) * 1000;
+}
+
+static bool env_next_key(void *arg, const char *chain, const void **cursor, struct rsvp_key *key)
+{
+	const struct sim_node *node = arg;
+	const struct rsvp_key *next = *cursor ? *cursor : node->keys;
+
+	if (strcmp(chain, SIM_KEY_CHAIN) != 0 || next == node->keys + node->n_keys)
+		return false;
+	*key = *next;
+	*cursor = next + 1;
+	return true;
+}
+
+/* Tests play bfdd, with rsvp_bfd_report(). */
+static void env_bfd(void *arg, struct rsvp_nbr *nbr, bool on)
+{
+	struct sim_node *node = arg;
+
+	node->bfd_sessions += on - (nbr->detect.bfd.session != NULL);
+	nbr->detect.bfd.session = on ? node : NULL;
 }
 
 static void env_wake(void *arg)
@@ -322,6 +367,16 @@ void sim_configure(struct sim_node *node)
 	rsvp_configure(node->r, &node->config);
 }
 
+void sim_plain_refresh(struct sim *sim)
+{
+	for (size_t i = 0; i < sim->n_nodes; i++) {
+		sim->nodes[i].config.hello_ms = 0;
+		sim->nodes[i].config.refresh_reduction = false;
+		if (sim->nodes[i].r)
+			sim_configure(&sim->nodes[i]);
+	}
+}
+
 void sim_start(struct sim_node *node)
 {
 	struct rsvp_link loopback = { .ifindex = 1, .up = true, .loopback = true, .mtu = 65536 };
@@ -440,6 +495,9 @@ struct sim *sim_new(const char *topology, uint64_t seed)
 	sim->events->env.random = env_random;
 	sim->events->env.wake = env_wake;
 	sim->events->env.send = env_send;
+	sim->events->env.time_of_day = env_time_of_day;
+	sim->events->env.next_key = env_next_key;
+	sim->events->env.bfd = env_bfd;
 
 	while ((chain = strsep(&rest, " "))) {
 		struct sim_node *previous = NULL;

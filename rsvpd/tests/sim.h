@@ -25,6 +25,7 @@
 #define SIM_MAX_NODES 64
 #define SIM_MAX_LINKS 128
 #define SIM_MAX_PORTS 16
+#define SIM_KEY_CHAIN "chain"
 #define SECONDS	      UINT64_C(1000)
 #define MBITS	      UINT64_C(1000000)
 
@@ -50,6 +51,12 @@ struct sim_node {
 	enum mpls_te_result install_result;
 	uint64_t install_ms;
 	bool out_of_labels;
+
+	/* Its one key chain, SIM_KEY_CHAIN, and how far its clock is off */
+	struct rsvp_key keys[4];
+	size_t n_keys;
+	int64_t clock_error_s;
+	unsigned int bfd_sessions;
 };
 
 /* A node's end of a link. */
@@ -79,7 +86,10 @@ struct sim_link {
 	bool silent;
 };
 
-/* A message as it was sent.  A routed or tunnelled one is logged once, from end to end. */
+/*
+ * A message as it was sent.  A routed or tunnelled one is logged once, from end to
+ * end.  A Bundle is followed by its contents, and is lost if any of them is.
+ */
 struct sim_message {
 	uint64_t when;
 	struct sim_node *from;
@@ -140,6 +150,8 @@ struct sim_port *sim_port(struct sim *sim, const char *a, const char *b);
 void sim_port_update(struct sim_port *port);
 /* Applies node->config. */
 void sim_configure(struct sim_node *node);
+/* Every router does without Hellos and refresh reduction, and relies on whole refreshes. */
+void sim_plain_refresh(struct sim *sim);
 
 void sim_carrier(struct sim *sim, const char *a, const char *b, bool up);
 /* Sends nothing, not even a tear; its links keep their carrier. */

@@ -178,6 +178,7 @@ static void test_refresh_is_jittered(void **state)
 	struct rsvp_tunnel *tunnel = sim_tunnel(sim, "a", "t", &config);
 	uint64_t last = 0, shortest = UINT64_MAX, longest = 0;
 
+	sim_plain_refresh(sim);
 	sim_clear_log(sim);
 	sim_run(sim, 3600 * SECONDS);
 	for (size_t i = 0; i < sim->n_log; i++) {
@@ -232,6 +233,7 @@ static void test_state_times_out(void **state)
 	struct rsvp_tunnel_config config = sim_tunnel_to(sim, "d");
 	struct rsvp_tunnel *tunnel = sim_tunnel(sim, "a", "t", &config);
 
+	sim_plain_refresh(sim);
 	sim->static_routes = true;
 	sim_port(sim, "b", "c")->link->silent = true;
 	sim_run(sim, 150 * SECONDS);

@@ -79,6 +79,13 @@ static inline uint32_t rsvp_get32(struct rsvp_span *in)
 	return high << 16 | rsvp_get16(in);
 }
 
+static inline uint64_t rsvp_get64(struct rsvp_span *in)
+{
+	uint64_t high = rsvp_get32(in);
+
+	return high << 32 | rsvp_get32(in);
+}
+
 static inline float rsvp_get_float(struct rsvp_span *in)
 {
 	uint32_t bits = rsvp_get32(in);
@@ -126,6 +133,12 @@ static inline void rsvp_put32(struct rsvp_buf *out, uint32_t value)
 {
 	value = htonl(value);
 	rsvp_put(out, &value, sizeof(value));
+}
+
+static inline void rsvp_put64(struct rsvp_buf *out, uint64_t value)
+{
+	rsvp_put32(out, value >> 32);
+	rsvp_put32(out, value);
 }
 
 static inline void rsvp_put_float(struct rsvp_buf *out, float value)

@@ -19,7 +19,9 @@
 #define RSVP_MSG_ACK	   13
 #define RSVP_MSG_SREFRESH  15
 #define RSVP_MSG_HELLO	   20
-#define RSVP_MSG_TYPES	   21
+#define RSVP_MSG_CHALLENGE 25
+#define RSVP_MSG_RESPONSE  26
+#define RSVP_MSG_TYPES	   27
 
 /* Object classes */
 #define RSVP_CLASS_NULL		     0
@@ -47,6 +49,7 @@
 #define RSVP_CLASS_MESSAGE_ID_LIST   25
 #define RSVP_CLASS_S2L_SUB_LSP	     50
 #define RSVP_CLASS_DETOUR	     63
+#define RSVP_CLASS_CHALLENGE	     64
 #define RSVP_CLASS_SERO		     200
 #define RSVP_CLASS_FAST_REROUTE	     205
 #define RSVP_CLASS_SESSION_ATTRIBUTE 207

@@ -35,6 +35,8 @@ static const struct msg_desc msg_descs[RSVP_MSG_TYPES] = {
 	[RSVP_MSG_ACK] = { true },
 	[RSVP_MSG_SREFRESH] = { true },
 	[RSVP_MSG_HELLO] = { true },
+	[RSVP_MSG_CHALLENGE] = { true },
+	[RSVP_MSG_RESPONSE] = { true },
 };
 
 void rsvp_msg_init(struct rsvp_msg *msg, uint8_t type)
@@ -74,6 +76,14 @@ bool rsvp_object_next(struct rsvp_span *objects, struct rsvp_object *object)
 	object->body = rsvp_take(&in, len - RSVP_OBJECT_HEADER_LEN);
 	*objects = in;
 	return true;
+}
+
+bool rsvp_object_find(struct rsvp_span objects, uint8_t class_num, struct rsvp_object *object)
+{
+	while (rsvp_object_next(&objects, object))
+		if (object->class_num == class_num)
+			return true;
+	return false;
 }
 
 /*
@@ -224,11 +234,16 @@ void rsvp_put_header(struct rsvp_buf *out, uint8_t type, uint8_t flags, uint8_t 
 	rsvp_put16(out, 0);
 }
 
+void rsvp_put_object_header(struct rsvp_buf *out, uint8_t class_num, uint8_t ctype, size_t body_len)
+{
+	rsvp_put16(out, RSVP_OBJECT_HEADER_LEN + body_len);
+	rsvp_put8(out, class_num);
+	rsvp_put8(out, ctype);
+}
+
 void rsvp_put_object(struct rsvp_buf *out, const struct rsvp_object *object)
 {
-	rsvp_put16(out, RSVP_OBJECT_HEADER_LEN + object->body.len);
-	rsvp_put8(out, object->class_num);
-	rsvp_put8(out, object->ctype);
+	rsvp_put_object_header(out, object->class_num, object->ctype, object->body.len);
 	rsvp_put_span(out, object->body);
 }
 

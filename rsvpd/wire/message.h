@@ -198,6 +198,8 @@ enum rsvp_decode rsvp_decode(struct rsvp_msg *msg, struct rsvp_span bytes);
 
 /* Takes the next object off a run of objects.  False at the end, or at a bad length. */
 bool rsvp_object_next(struct rsvp_span *objects, struct rsvp_object *object);
+/* The first object of a class. */
+bool rsvp_object_find(struct rsvp_span objects, uint8_t class_num, struct rsvp_object *object);
 
 /* Writes a whole message, with its length but no checksum. */
 void rsvp_encode(const struct rsvp_msg *msg, struct rsvp_buf *out);
@@ -212,6 +214,7 @@ void rsvp_encode_refusal(const struct rsvp_msg *msg, const struct rsvp_error *er
 
 /* The parts, for messages built object by object. */
 void rsvp_put_header(struct rsvp_buf *out, uint8_t type, uint8_t flags, uint8_t send_ttl);
+void rsvp_put_object_header(struct rsvp_buf *out, uint8_t class_num, uint8_t ctype, size_t body_len);
 void rsvp_put_object(struct rsvp_buf *out, const struct rsvp_object *object);
 void rsvp_set_length(struct rsvp_buf *out);
 void rsvp_set_checksum(struct rsvp_buf *out);

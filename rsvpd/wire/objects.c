@@ -379,6 +379,7 @@ static const struct rsvp_object_desc descs[UINT8_MAX + 1] = {
 	SKIP(NULL,               { 0 }),
 	SKIP(SCOPE,              { 0 }),
 	SKIP(INTEGRITY,          { 1, 16, 4 }),
+	SKIP(CHALLENGE,          { 1, 16 }),
 	SKIP(HELLO,              { 1, 8 }, { 2, 8 }),
 	SKIP(MESSAGE_ID,         { 1, 8 }),
 	SKIP(MESSAGE_ID_ACK,     { 1, 8 }, { 2, 8 }),

@@ -21,6 +21,8 @@ const char *rsvp_msg_name(uint8_t type)
 		[RSVP_MSG_ACK] = "Ack",
 		[RSVP_MSG_SREFRESH] = "Srefresh",
 		[RSVP_MSG_HELLO] = "Hello",
+		[RSVP_MSG_CHALLENGE] = "Challenge",
+		[RSVP_MSG_RESPONSE] = "Response",
 	};
 
 	return type < RSVP_MSG_TYPES ? names[type] : NULL;
