@@ -227,6 +227,21 @@ void sim_peer_path(struct sim_port *from, const char *dest, struct rsvp_msg *pat
 void sim_peer_resv(struct sim_port *from, const struct rsvp_msg *path, mpls_label_t label,
 		   struct rsvp_msg *resv);
 
+/* sim_nbr.c: neighbours */
+
+/* What a knows of b on their link; it must know of it. */
+struct rsvp_nbr *sim_nbr(struct sim *sim, const char *a, const char *b);
+uint64_t sim_dropped(struct sim *sim, const char *node, enum rsvp_drop why);
+uint64_t sim_events(struct sim *sim, const char *node, enum rsvp_event event);
+/* Pairs of hex digits, with spaces at will.  The bytes last until the next call. */
+struct rsvp_span sim_hex(const char *format, ...) PRINTFRR(1, 2);
+/* Delivers a packet that is not between the two addresses of the link. */
+void sim_inject_packet(struct sim_port *from, const struct rsvp_packet *packet);
+/* A protected tunnel a-b-c-d, pinned, in SIM_TRIANGLE. */
+#define SIM_TRIANGLE "a-b-c-d b-l-c"
+struct rsvp_tunnel *sim_protected_tunnel(struct sim *sim);
+
+#define assert_bytes(span, ...) assert_true(rsvp_span_same((span), sim_hex(__VA_ARGS__)))
 #define assert_trace(sim, from, expected)                                                          \
 	assert_string_equal(sim_trace((sim), (from), CUSTOMER), (expected))
 #define assert_addr(addr, expected) assert_true(ipaddr_is_same((addr), (expected)))
