@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* struct rsvp_env on FRR's event loop and zebra's TE forwarding. */
+#include <zebra.h>
+
+#include "lib/monotime.h"
+#include "lib/network.h"
+
+#include "mpls-bpf/api/mpls_te_client.h"
+#include "rsvpd/core/forward.h"
+#include "rsvpd/head/user_tunnel.h"
+#include "rsvpd/io/io.h"
+#include "rsvpd/protect/protect.h"
+#include "rsvpd/router.h"
+#include "rsvpd/wire/intserv.h"
+
+struct mpls_te_client *rsvp_te_client;
+
+static struct event *run_event;
+
+static uint64_t env_now(void *arg)
+{
+	struct timeval now;
+
+	monotime(&now);
+	return (uint64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
+}
+
+static uint64_t env_time_of_day(void *arg)
+{
+	struct timeval now;
+
+	gettimeofday(&now, NULL);
+	return (uint64_t)now.tv_sec * 1000000 + now.tv_usec;
+}
+
+static uint32_t env_random(void *arg)
+{
+	/* Each call gives 31 bits. */
+	return (uint32_t)frr_weak_random() << 16 ^ (uint32_t)frr_weak_random();
+}
+
+/* Always by a timer, even of no length, so that sockets are polled between two runs. */
+static void run(struct event *event)
+{
+	uint64_t next, now;
+
+	/* "debug all" tells nobody. */
+	rsvpd->debug = rsvp_debug_flags();
+	next = rsvp_run(rsvpd);
+	now = env_now(NULL);
+	if (next != RSVP_NEVER)
+		event_add_timer_msec(master, run, NULL, next > now ? (long)(next - now) : 0,
+				     &run_event);
+}
+
+static void env_wake(void *arg)
+{
+	event_cancel(&run_event);
+	event_add_timer_msec(master, run, NULL, 0, &run_event);
+}
+
+static void env_watch(void *arg, const struct ipaddr *addr, bool on)
+{
+	if (on)
+		mpls_te_watch(rsvp_te_client, addr);
+	else
+		mpls_te_unwatch(rsvp_te_client, addr);
+}
+
+static void env_iface_enable(void *arg, ifindex_t ifindex, bool enabled)
+{
+	rsvp_socket_intercept(ifindex, enabled);
+	mpls_te_interface_set(rsvp_te_client, ifindex, enabled);
+}
+
+static void env_iface_bandwidth(void *arg, ifindex_t ifindex,
+				const uint64_t unreserved[RSVP_PRIORITIES])
+{
+	float bytes[MPLS_TE_PRIORITIES];
+
+	for (size_t i = 0; unreserved && i < RSVP_PRIORITIES; i++)
+		bytes[i] = rsvp_rate_to_wire(unreserved[i]);
+	mpls_te_bandwidth_set(rsvp_te_client, ifindex, unreserved ? bytes : NULL);
+}
+
+static void env_entry_set(void *arg, const struct mpls_te_entry *entry, uint32_t serial)
+{
+	mpls_te_entry_set(rsvp_te_client, entry, serial);
+}
+
+static void env_entry_delete(void *arg, const struct mpls_te_key *key)
+{
+	mpls_te_entry_delete(rsvp_te_client, key);
+}
+
+static void env_group_set(void *arg, const struct mpls_te_group *group)
+{
+	mpls_te_group_set(rsvp_te_client, group);
+}
+
+static void env_group_delete(void *arg, uint32_t group)
+{
+	mpls_te_group_delete(rsvp_te_client, group);
+}
+
+static void env_group_switch(void *arg, uint32_t group)
+{
+	mpls_te_group_switch(rsvp_te_client, group, true);
+}
+
+static void env_route_add(void *arg, const struct mpls_te_route *route)
+{
+	rsvp_debug(rsvpd, ZEBRA, "steering %pFX into tunnel entry %u", &route->prefix,
+		   route->tunnel);
+	mpls_te_route_add(rsvp_te_client, route);
+}
+
+static void env_route_delete(void *arg, const struct prefix *prefix)
+{
+	rsvp_debug(rsvpd, ZEBRA, "no longer steering %pFX", prefix);
+	mpls_te_route_delete(rsvp_te_client, prefix);
+}
+
+static void env_bind(void *arg, const char *ifname, uint32_t tunnel)
+{
+	if (tunnel)
+		mpls_te_bind(rsvp_te_client, ifname, tunnel);
+	else
+		mpls_te_unbind(rsvp_te_client, ifname);
+}
+
+static const struct rsvp_env env = {
+	.now = env_now,
+	.time_of_day = env_time_of_day,
+	.random = env_random,
+	.wake = env_wake,
+	.send = rsvp_socket_send,
+	.watch = env_watch,
+	.labels = rsvp_chunk_get,
+	.iface_enable = env_iface_enable,
+	.iface_bandwidth = env_iface_bandwidth,
+	.entry_set = env_entry_set,
+	.entry_delete = env_entry_delete,
+	.group_set = env_group_set,
+	.group_delete = env_group_delete,
+	.group_switch = env_group_switch,
+	.route_add = env_route_add,
+	.route_delete = env_route_delete,
+	.bind = env_bind,
+};
+
+static void te_connected(void *arg, const struct mpls_te_capabilities *capabilities)
+{
+	if (capabilities->plane == MPLS_TE_PLANE_NONE)
+		zlog_warn("No LSP can be forwarded: %s", mpls_te_result_str(MPLS_TE_NO_DATAPLANE));
+	rsvp_chunks_reserve_again();
+	rsvp_zebra_changed(rsvpd, capabilities->plane);
+	rsvp_head_bind_again(rsvpd);
+}
+
+static void te_disconnected(void *arg)
+{
+	zlog_warn("zebra has gone, and the forwarding entries with it");
+	rsvp_zebra_changed(rsvpd, MPLS_TE_PLANE_NONE);
+}
+
+static void te_entry_result(void *arg, const struct mpls_te_key *key, uint32_t serial,
+			    enum mpls_te_result result)
+{
+	rsvp_entry_result(rsvpd, key, serial, result);
+}
+
+static void te_group_switched(void *arg, uint32_t group)
+{
+	rsvp_group_switched(rsvpd, group);
+}
+
+static void te_nexthops(void *arg, const struct ipaddr *address,
+			const struct mpls_te_nexthop *nexthops, unsigned int n_nexthops)
+{
+	rsvp_rib_update(rsvpd, address, nexthops, n_nexthops);
+}
+
+static void te_bind_result(void *arg, const char *ifname, uint32_t tunnel,
+			   enum mpls_te_result result)
+{
+	rsvp_head_bind_result(rsvpd, ifname, result);
+}
+
+static const struct mpls_te_callbacks te_callbacks = {
+	.connected = te_connected,
+	.disconnected = te_disconnected,
+	.entry_result = te_entry_result,
+	.group_switched = te_group_switched,
+	.nexthops = te_nexthops,
+	.bind_result = te_bind_result,
+};
+
+void rsvp_io_init(void)
+{
+	rsvp_socket_in_init();
+	rsvp_socket_out_init();
+	rsvp_te_client = mpls_te_client_new(master, &te_callbacks, NULL);
+	rsvpd = rsvp_router_new(&env, NULL);
+	rsvp_zebra_init();
+}
+
+void rsvp_io_fini(void)
+{
+	/* First, while the tears can still be sent. */
+	rsvp_router_free(rsvpd);
+	rsvpd = NULL;
+	event_cancel(&run_event);
+
+	rsvp_ted_fini();
+	rsvp_zebra_fini();
+	mpls_te_client_free(&rsvp_te_client);
+	rsvp_chunks_fini();
+	rsvp_socket_out_fini();
+	rsvp_socket_in_fini();
+}

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The router's connections to the event loop, the network and zebra. */
+#ifndef _FRR_RSVP_IO_H
+#define _FRR_RSVP_IO_H
+
+#include "rsvpd/rsvpd.h"
+
+/* env.c */
+
+extern struct mpls_te_client *rsvp_te_client;
+
+/* Creates rsvpd. */
+void rsvp_io_init(void);
+/* Tears down every LSP, and frees rsvpd. */
+void rsvp_io_fini(void);
+
+/* zebra.c */
+
+extern struct zclient *rsvp_zclient;
+
+void rsvp_zebra_init(void);
+void rsvp_zebra_fini(void);
+/* rsvp_configure(), with zebra's router id for as long as config has none. */
+void rsvp_zebra_configure(const struct rsvp_config *config);
+
+/* ted.c */
+
+struct stream;
+struct zapi_client_close_info;
+struct zapi_opaque_msg;
+
+/* A LINK_STATE_UPDATE, whose body is next in s. */
+void rsvp_ted_message(const struct zapi_opaque_msg *info, struct stream *s);
+void rsvp_ted_client_closed(const struct zapi_client_close_info *info);
+void rsvp_ted_zebra_connected(void);
+void rsvp_ted_fini(void);
+
+/* chunks.c */
+
+/* For struct rsvp_env */
+bool rsvp_chunk_get(void *arg, mpls_label_t *first, mpls_label_t *last);
+/* zebra has come anew, and has forgotten which labels are ours. */
+void rsvp_chunks_reserve_again(void);
+void rsvp_chunks_fini(void);
+
+/* socket_in.c */
+
+void rsvp_socket_in_init(void);
+void rsvp_socket_in_fini(void);
+/* Keeps the kernel from forwarding the Router Alert messages that arrive on an interface. */
+void rsvp_socket_intercept(ifindex_t ifindex, bool on);
+
+/* socket_out.c */
+
+void rsvp_socket_out_init(void);
+void rsvp_socket_out_fini(void);
+/* For struct rsvp_env */
+void rsvp_socket_send(void *arg, const struct rsvp_packet *packet);
+
+#endif /* _FRR_RSVP_IO_H */

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* rsvpd's configuration commands.  They run in mgmtd, and know only the model. */
+#ifndef _FRR_RSVP_CLI_H
+#define _FRR_RSVP_CLI_H
+
+#include "lib/northbound.h"
+
+#define RSVP_STR	     "Resource Reservation Protocol (RSVP-TE)\n"
+#define RSVP_TUNNEL_STR	     "A tunnel that starts here\n"
+#define RSVP_TUNNEL_NAME_STR "Name of the tunnel\n"
+#define RSVP_PATH_NAME_STR   "Name of the path\n"
+#define RSVP_ADDRESS_STR     "IPv4 address\nIPv6 address\n"
+#define RSVP_RATE_STR	     "Bits a second, with an optional k, M or G\n"
+
+#define RSVP_XPATH "/frr-rsvpd:rsvp"
+
+/* cli_write.c */
+
+extern const struct frr_yang_module_info frr_rsvpd_cli_info;
+
+int rsvp_cli_write(struct vty *vty);
+
+/* cli.c */
+
+void rsvp_cli_init(void);
+
+/* Queues a change of a leaf under the current node.  NULL removes it, or restores its default. */
+void rsvp_cli_enqueue(struct vty *vty, const char *xpath, const char *value);
+/* That, and applies all that is queued. */
+int rsvp_cli_set(struct vty *vty, const char *xpath, const char *value);
+int rsvp_cli_set_rate(struct vty *vty, const char *xpath, const char *rate);
+/* Creates an entry of a list under the router, and enters its node; or deletes it. */
+int rsvp_cli_enter(struct vty *vty, const char *list, const char *name, int node);
+int rsvp_cli_delete(struct vty *vty, const char *list, const char *name);
+
+/*
+ * Whether the model allows this value in a leaf, given by its path from the
+ * router.  If not, the operator is told the rule, which libyang would give as a
+ * regular expression.  Check whatever is to be part of an XPath.
+ */
+bool rsvp_cli_check(struct vty *vty, const char *leaf, const char *value, const char *rule);
+bool rsvp_cli_check_name(struct vty *vty, const char *name);
+bool rsvp_cli_check_address(struct vty *vty, const char *address);
+
+/* cli_tunnel.c */
+
+void rsvp_cli_tunnel_init(void);
+
+#endif /* _FRR_RSVP_CLI_H */

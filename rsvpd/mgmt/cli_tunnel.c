@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The commands of a tunnel. */
+#include <zebra.h>
+
+#include "lib/command.h"
+#include "lib/northbound_cli.h"
+#include "lib/printfrr.h"
+
+#include "rsvpd/mgmt/cli.h"
+
+#include "rsvpd/mgmt/cli_tunnel_clippy.c"
+
+/* One change of a command goes to removing the old names. */
+#define MAX_AFFINITY_NAMES (VTY_MAXCFGCHANGES - 1)
+
+static int set_flag(struct vty *vty, const char *xpath, bool on)
+{
+	return rsvp_cli_set(vty, xpath, on ? "true" : "false");
+}
+
+DEFPY_YANG_NOSH(rsvp_tunnel, rsvp_tunnel_cmd,
+		"tunnel NAME$name",
+		RSVP_TUNNEL_STR
+		RSVP_TUNNEL_NAME_STR)
+{
+	return rsvp_cli_enter(vty, "tunnel", name, RSVP_TUNNEL_NODE);
+}
+
+DEFPY_YANG(no_rsvp_tunnel, no_rsvp_tunnel_cmd,
+	   "no tunnel NAME$name",
+	   NO_STR
+	   RSVP_TUNNEL_STR
+	   RSVP_TUNNEL_NAME_STR)
+{
+	return rsvp_cli_delete(vty, "tunnel", name);
+}
+
+DEFPY_YANG(rsvp_tunnel_id, rsvp_tunnel_id_cmd,
+	   "[no] id ![(0-65535)$id]",
+	   NO_STR
+	   "The tunnel ID that is signaled, instead of one derived from the name\n"
+	   "Tunnel ID\n")
+{
+	return rsvp_cli_set(vty, "./id", no ? NULL : id_str);
+}
+
+DEFPY_YANG(rsvp_tunnel_type, rsvp_tunnel_type_cmd,
+	   "[no] type ![p2p$type]",
+	   NO_STR
+	   "The shape of the tunnel\n"
+	   "Point to point, in one direction (default)\n")
+{
+	return rsvp_cli_set(vty, "./type", no ? NULL : type);
+}
+
+DEFPY_YANG(rsvp_tunnel_destination, rsvp_tunnel_destination_cmd,
+	   "[no] destination ![<A.B.C.D|X:X::X:X>$address]",
+	   NO_STR
+	   "The egress\n"
+	   RSVP_ADDRESS_STR)
+{
+	if (!no && !rsvp_cli_check_address(vty, address_str))
+		return CMD_WARNING_CONFIG_FAILED;
+	return rsvp_cli_set(vty, "./destination", no ? NULL : address_str);
+}
+
+DEFPY_YANG(rsvp_tunnel_path, rsvp_tunnel_path_cmd,
+	   "[no] path explicit ![NAME$name]",
+	   NO_STR
+	   "The route to take, instead of a computed one\n"
+	   "Follow an explicit-path\n"
+	   RSVP_PATH_NAME_STR)
+{
+	if (!no && !rsvp_cli_check_name(vty, name))
+		return CMD_WARNING_CONFIG_FAILED;
+	return rsvp_cli_set(vty, "./explicit-path", no ? NULL : name);
+}
+
+DEFPY_YANG(rsvp_tunnel_bandwidth, rsvp_tunnel_bandwidth_cmd,
+	   "[no] bandwidth ![RATE]",
+	   NO_STR
+	   "What to reserve on each link\n"
+	   RSVP_RATE_STR)
+{
+	return rsvp_cli_set_rate(vty, "./bandwidth", no ? NULL : rate);
+}
+
+DEFPY_YANG(rsvp_tunnel_priority, rsvp_tunnel_priority_cmd,
+	   "[no] priority ![setup (0-7)$setup hold (0-7)$hold]",
+	   NO_STR
+	   "Rank in the contest for bandwidth\n"
+	   "For preempting others\n"
+	   "0 is the strongest; 7 by default\n"
+	   "For not being preempted\n"
+	   "At least as strong as the setup priority; 7 by default\n")
+{
+	rsvp_cli_enqueue(vty, "./setup-priority", no ? NULL : setup_str);
+	return rsvp_cli_set(vty, "./hold-priority", no ? NULL : hold_str);
+}
+
+DEFPY_YANG(rsvp_tunnel_soft_preemption, rsvp_tunnel_soft_preemption_cmd,
+	   "[no] soft-preemption",
+	   NO_STR
+	   "Ask to be moved, rather than torn down, when preempted\n")
+{
+	return set_flag(vty, "./soft-preemption", !no);
+}
+
+/* The names replace those of that kind.  "no" removes those that it names, or all. */
+static int set_affinity(struct vty *vty, bool no, const char *kind, struct cmd_token **names,
+			int n_names)
+{
+	char xpath[XPATH_MAXLEN];
+
+	if (n_names > MAX_AFFINITY_NAMES) {
+		vty_out(vty, "%% Too many names: %d is the most\n", MAX_AFFINITY_NAMES);
+		return CMD_WARNING_CONFIG_FAILED;
+	}
+	for (int i = 0; i < n_names; i++)
+		if (!rsvp_cli_check(vty, "tunnel/affinities/include-any/name", names[i]->arg,
+				    "a name has at most 32 ASCII characters, and no quote, bracket or backslash"))
+			return CMD_WARNING_CONFIG_FAILED;
+
+	if (!no || !n_names)
+		rsvp_cli_enqueue(vty, ".", NULL);
+	for (int i = 0; i < n_names; i++) {
+		snprintfrr(xpath, sizeof(xpath), "./name[.='%s']", names[i]->arg);
+		nb_cli_enqueue_change(vty, xpath, no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
+	}
+	return nb_cli_apply_changes(vty, "./affinities/%s", kind);
+}
+
+#define AFFINITY_STR                                                                               \
+	"The administrative groups of the links to use\n"                                          \
+	"A link must be in one of these\n"                                                         \
+	"A link must be in all of these\n"                                                         \
+	"A link must be in none of these\n"
+
+DEFPY_YANG(rsvp_tunnel_affinity, rsvp_tunnel_affinity_cmd,
+	   "[no] affinity <include-any|include-all|exclude-any>$kind NAME...",
+	   NO_STR
+	   AFFINITY_STR
+	   "Name of an affinity-map\n")
+{
+	int first = no ? 3 : 2;
+
+	return set_affinity(vty, no, kind, argv + first, argc - first);
+}
+
+DEFPY_YANG(no_rsvp_tunnel_affinity, no_rsvp_tunnel_affinity_cmd,
+	   "no affinity <include-any|include-all|exclude-any>$kind",
+	   NO_STR
+	   AFFINITY_STR)
+{
+	return set_affinity(vty, true, kind, NULL, 0);
+}
+
+DEFPY_YANG(rsvp_tunnel_fast_reroute, rsvp_tunnel_fast_reroute_cmd,
+	   "[no] fast-reroute ![<facility|one-to-one>$method [node-protection$node]]",
+	   NO_STR
+	   "Ask the routers on the path to repair failures (RFC 4090)\n"
+	   "With bypasses that LSPs share\n"
+	   "With detours for this LSP\n"
+	   "Avoid the next router, and not only the link to it\n")
+{
+	if (no)
+		return rsvp_cli_set(vty, "./fast-reroute", NULL);
+	rsvp_cli_enqueue(vty, "./fast-reroute/method", method);
+	return set_flag(vty, "./fast-reroute/node-protection", node);
+}
+
+DEFPY_YANG(rsvp_tunnel_egress_protection, rsvp_tunnel_egress_protection_cmd,
+	   "[no] egress-protection ![one-to-one$method [{backup-egress <A.B.C.D|X:X::X:X>$backup|encoding rfc8400$encoding}]]",
+	   NO_STR
+	   "Ask the router before the egress to repair its failure\n"
+	   "With a backup LSP for this LSP\n"
+	   "The egress that takes over, instead of one that that router chooses\n"
+	   RSVP_ADDRESS_STR
+	   "How the request is signaled\n"
+	   "As in RFC 8400 (default)\n")
+{
+	if (no)
+		return rsvp_cli_set(vty, "./egress-protection", NULL);
+	if (backup_str && !rsvp_cli_check_address(vty, backup_str))
+		return CMD_WARNING_CONFIG_FAILED;
+	rsvp_cli_enqueue(vty, "./egress-protection/method", method);
+	rsvp_cli_enqueue(vty, "./egress-protection/backup-egress", backup_str);
+	return rsvp_cli_set(vty, "./egress-protection/encoding", encoding);
+}
+
+DEFPY_YANG(rsvp_tunnel_route, rsvp_tunnel_route_cmd,
+	   "[no] route <A.B.C.D/M|X:X::X:X/M>$prefix [label (0-1048575)$label]",
+	   NO_STR
+	   "Steer a prefix into the tunnel\n"
+	   "IPv4 prefix\n"
+	   "IPv6 prefix\n"
+	   "Push a service label under the tunnel's\n"
+	   "Label, 16 or above\n")
+{
+	char text[PREFIX_STRLEN];
+	struct prefix network;
+
+	prefix_copy(&network, prefix);
+	apply_mask(&network);
+	if (no) {
+		rsvp_cli_enqueue(vty, ".", NULL);
+	} else {
+		if (label_str && !rsvp_cli_check(vty, "tunnel/route/label", label_str,
+						 "labels below 16 are reserved"))
+			return CMD_WARNING_CONFIG_FAILED;
+		nb_cli_enqueue_change(vty, ".", NB_OP_CREATE, NULL);
+		rsvp_cli_enqueue(vty, "./label", label_str);
+	}
+	return nb_cli_apply_changes(vty, "./route[prefix='%s']",
+				    prefix2str(&network, text, sizeof(text)));
+}
+
+DEFPY_YANG(rsvp_tunnel_install_destination, rsvp_tunnel_install_destination_cmd,
+	   "[no] install-destination",
+	   NO_STR
+	   "Route the destination into the tunnel, so that BGP next hops resolve over it\n")
+{
+	return set_flag(vty, "./install-destination", !no);
+}
+
+DEFPY_YANG(rsvp_tunnel_bind_interface, rsvp_tunnel_bind_interface_cmd,
+	   "[no] bind-interface ![NAME$name]",
+	   NO_STR
+	   "Create an interface whose packets enter the tunnel\n"
+	   "Name of the new interface\n")
+{
+	if (!no &&
+	    !rsvp_cli_check(vty, "tunnel/bind-interface", name,
+			    "an interface name has at most 15 characters: letters, digits, _, and after the first . or -"))
+		return CMD_WARNING_CONFIG_FAILED;
+	return rsvp_cli_set(vty, "./bind-interface", no ? NULL : name);
+}
+
+DEFPY_YANG(rsvp_tunnel_shutdown, rsvp_tunnel_shutdown_cmd,
+	   "[no] shutdown",
+	   NO_STR
+	   "Tear the tunnel down, and keep its configuration\n")
+{
+	return rsvp_cli_set(vty, "./admin-state", no ? "up" : "down");
+}
+
+static struct cmd_node tunnel_node = {
+	.name = "rsvp tunnel",
+	.node = RSVP_TUNNEL_NODE,
+	.parent_node = RSVP_NODE,
+	.prompt = "%s(config-rsvp-tunnel)# ",
+};
+
+void rsvp_cli_tunnel_init(void)
+{
+	install_node(&tunnel_node);
+	install_default(RSVP_TUNNEL_NODE);
+	install_element(RSVP_NODE, &rsvp_tunnel_cmd);
+	install_element(RSVP_NODE, &no_rsvp_tunnel_cmd);
+
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_id_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_type_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_destination_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_path_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_bandwidth_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_priority_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_soft_preemption_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_affinity_cmd);
+	install_element(RSVP_TUNNEL_NODE, &no_rsvp_tunnel_affinity_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_fast_reroute_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_egress_protection_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_route_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_install_destination_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_bind_interface_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_shutdown_cmd);
+}

@@ -1,0 +1,8 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* "show rsvp" */
+#ifndef _FRR_RSVP_SHOW_H
+#define _FRR_RSVP_SHOW_H
+
+void rsvp_show_init(void);
+
+#endif /* _FRR_RSVP_SHOW_H */

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Operational state.  Each object is described once, as JSON whose keys are the
+ * nodes of frr-rsvpd-state.yang in camel case.  show.c prints that as it is or
+ * through templates, and nb_state.c serves it to mgmtd.  So a new item needs a
+ * line here, a leaf in the model and, to be seen as text, a place in a template.
+ */
+#ifndef _FRR_RSVP_STATE_H
+#define _FRR_RSVP_STATE_H
+
+#include "lib/json.h"
+
+#include "rsvpd/protect/protect.h"
+#include "rsvpd/rsvpd.h"
+
+/* One of the lists at the top of the state. */
+struct rsvp_list {
+	/* In the model */
+	const char *name;
+	/* The first for NULL, and NULL after the last. */
+	void *(*next)(void *object);
+	void (*describe)(struct json_object *json, void *object);
+	/* Optional: what costs a question to zebra. */
+	void (*describe_detail)(struct json_object *json, void *object);
+};
+
+extern const struct rsvp_list rsvp_tunnel_list, rsvp_backup_list;
+extern const struct rsvp_list rsvp_session_list, rsvp_protected_list;
+extern const struct rsvp_list rsvp_neighbor_list, rsvp_interface_list;
+extern const struct rsvp_list rsvp_te_link_list;
+
+/* The caller has the reference. */
+struct json_object *rsvp_describe(const struct rsvp_list *list, void *object, bool detail);
+struct json_object *rsvp_describe_statistics(void);
+
+#define RSVP_KEY_LEN 64
+
+/* "path-err" and "PathErr" become "pathErr".  Returns key. */
+const char *rsvp_json_key(const char *name, char key[RSVP_KEY_LEN]);
+
+/* These add nothing for an address without a family, MPLS_LABEL_NONE, or no text. */
+void rsvp_json_addr(struct json_object *json, const char *key, const struct ipaddr *addr);
+void rsvp_json_label(struct json_object *json, const char *key, mpls_label_t label);
+void rsvp_json_text(struct json_object *json, const char *key, const char *text);
+
+void rsvp_json_state(struct json_object *json, bool up);
+/* The seconds since a time that rsvp_now() gave. */
+void rsvp_json_age(struct json_object *json, const char *key, uint64_t since);
+/* From RSVP_RRO_* */
+void rsvp_json_protection(struct json_object *json, const char *key, uint8_t flags);
+void rsvp_json_next_hop(struct json_object *json, const struct rsvp_leg *leg);
+void rsvp_json_demand(struct json_object *json, uint64_t bandwidth, uint8_t setup, uint8_t hold);
+
+/* These return what they have added. */
+struct json_object *rsvp_json_object(struct json_object *json, const char *key);
+struct json_object *rsvp_json_array(struct json_object *json, const char *key);
+struct json_object *rsvp_json_append(struct json_object *array);
+
+#endif /* _FRR_RSVP_STATE_H */

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Describing the LSPs that start, pass or end here, and how we protect them. */
+#include <zebra.h>
+
+#include "rsvpd/core/bandwidth.h"
+#include "rsvpd/mgmt/state.h"
+
+static void describe_identity(struct json_object *json, const struct rsvp_lsp *lsp,
+			      const struct rsvp_msg *path)
+{
+	const struct rsvp_session_id *id = &lsp->session->id;
+	char name[RSVP_NAME_TEXT_LEN];
+
+	rsvp_json_addr(json, "destination", &id->dest);
+	json_object_int_add(json, "tunnelId", id->tunnel_id);
+	rsvp_json_addr(json, "extendedTunnelId", &id->ext_id);
+	rsvp_json_addr(json, "source", &lsp->sender.addr);
+	json_object_int_add(json, "lspId", lsp->sender.lsp_id);
+	if (RSVP_HAS(path, ATTR))
+		rsvp_json_text(json, "name", rsvp_name_text(path->attr.name, name, sizeof(name)));
+}
+
+static void describe_upstream(struct json_object *json, const struct rsvp_upstream *up)
+{
+	if (up->nbr->iface)
+		rsvp_json_text(json, "inInterface", up->nbr->iface->name);
+	rsvp_json_addr(json, "previousHop", &up->nbr->addr);
+	json_object_boolean_add(json, "backup", up->backup);
+}
+
+static void describe_leg(struct json_object *json, const struct rsvp_leg *leg)
+{
+	rsvp_json_next_hop(json, leg);
+	json_object_boolean_add(json, "active", rsvp_leg_carries(leg));
+	if (leg->protection)
+		rsvp_json_protection(json, "protection", leg->protection->flags);
+}
+
+static void describe_lsp(struct json_object *json, void *object)
+{
+	struct rsvp_lsp *lsp = object;
+	const struct rsvp_leg *leg, *first = rsvp_lsp_leg(lsp);
+	const struct rsvp_upstream *up;
+	struct rsvp_demand demand;
+	struct json_object *array;
+	struct rsvp_msg path;
+
+	rsvp_state_decode(lsp->path, &path);
+	demand = rsvp_path_demand(&path);
+
+	describe_identity(json, lsp, &path);
+	rsvp_json_text(json, "role", lsp->head ? "ingress" : lsp->local ? "egress" : "transit");
+	rsvp_json_state(json, lsp->ready);
+	json_object_boolean_add(json, "detour", lsp->detour);
+	rsvp_json_age(json, "age", lsp->created);
+	rsvp_json_demand(json, demand.bandwidth, demand.setup, demand.hold);
+	rsvp_json_label(json, "inLabel", lsp->label);
+
+	array = rsvp_json_array(json, "upstreams");
+	frr_each (rsvp_upstreams_const, &lsp->upstreams, up)
+		describe_upstream(rsvp_json_append(array), up);
+
+	array = rsvp_json_array(json, "downstreams");
+	if (first)
+		describe_leg(rsvp_json_append(array), first);
+	frr_each (rsvp_legs_const, &lsp->legs, leg)
+		if (leg != first)
+			describe_leg(rsvp_json_append(array), leg);
+}
+
+static struct rsvp_lsp *lsp_after(struct rsvp_lsp *lsp)
+{
+	struct rsvp_session *session = lsp ? lsp->session : NULL;
+
+	if (lsp)
+		lsp = rsvp_lsps_next(&session->lsps, lsp);
+	while (!lsp) {
+		session = session ? rsvp_sessions_next(&rsvpd->sessions, session)
+				  : rsvp_sessions_first(&rsvpd->sessions);
+		if (!session)
+			return NULL;
+		lsp = rsvp_lsps_first(&session->lsps);
+	}
+	return lsp;
+}
+
+static void *next_lsp(void *object)
+{
+	struct rsvp_lsp *lsp = lsp_after(object);
+
+	while (lsp && (lsp->dead || !lsp->path))
+		lsp = lsp_after(lsp);
+	return lsp;
+}
+
+const struct rsvp_list rsvp_session_list = {
+	.name = "session",
+	.next = next_lsp,
+	.describe = describe_lsp,
+};
+
+static void describe_protected(struct json_object *json, void *object)
+{
+	const struct rsvp_leg *leg = object;
+	const struct rsvp_guard *guard = rsvp_leg_guard(leg);
+	const struct rsvp_protection *protection = &guard->protection;
+	const struct rsvp_iface *iface = rsvp_iface_by_index(rsvpd, protection->hop.ifindex);
+	struct rsvp_msg path;
+
+	rsvp_state_decode(leg->lsp->path, &path);
+	describe_identity(json, leg->lsp, &path);
+	rsvp_json_next_hop(json, leg);
+	rsvp_json_protection(json, "protection", protection->flags);
+	json_object_boolean_add(json, "nodeProtection",
+				protection->flags & RSVP_RRO_NODE_PROTECTION);
+	if (guard->chosen && guard->chosen->backup)
+		rsvp_json_text(json, "backup", guard->chosen->backup->name);
+	if (iface) {
+		rsvp_json_text(json, "backupInterface", iface->name);
+		rsvp_json_addr(json, "backupNextHop", &protection->hop.gate);
+	}
+	rsvp_json_text(json, "reason", rsvp_guard_reason(guard));
+}
+
+static void *next_protected(void *object)
+{
+	struct rsvp_leg *leg = object;
+	struct rsvp_lsp *lsp = leg ? leg->lsp : next_lsp(NULL);
+
+	while (lsp) {
+		leg = leg ? rsvp_legs_next(&lsp->legs, leg) : rsvp_legs_first(&lsp->legs);
+		if (!leg)
+			lsp = next_lsp(lsp);
+		else if (leg->protection)
+			return leg;
+	}
+	return NULL;
+}
+
+const struct rsvp_list rsvp_protected_list = {
+	.name = "protected-lsp",
+	.next = next_protected,
+	.describe = describe_protected,
+};

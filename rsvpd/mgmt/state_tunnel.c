@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Describing the tunnels that start here: configured ones, and backups. */
+#include <zebra.h>
+
+#include "mpls-bpf/api/mpls_te_client.h"
+#include "rsvpd/core/forward.h"
+#include "rsvpd/head/user_tunnel.h"
+#include "rsvpd/io/io.h"
+#include "rsvpd/mgmt/state.h"
+
+static void describe_error(struct json_object *json, const struct rsvp_error *error)
+{
+	char text[RSVP_TEXT_LEN];
+
+	rsvp_json_addr(json, "node", &error->node);
+	json_object_int_add(json, "code", RSVP_ERR_CODE(error->err));
+	json_object_int_add(json, "value", RSVP_ERR_VALUE(error->err));
+	rsvp_json_text(json, "text", rsvp_err_text(error->err, text, sizeof(text)));
+}
+
+/* Returns the flags of all hops together. */
+static uint8_t describe_hops(struct json_object *array, const struct rsvp_leg *leg)
+{
+	struct rsvp_rro_hop hops[RSVP_MAX_HOPS];
+	size_t n_hops = rsvp_rro_hops(rsvp_leg_rro(leg), hops);
+	uint8_t flags = 0;
+
+	for (const struct rsvp_rro_hop *hop = hops; hop < hops + n_hops; hop++) {
+		struct json_object *json = rsvp_json_append(array);
+
+		rsvp_json_addr(json, "nodeId", &hop->node_id);
+		rsvp_json_addr(json, "address", &hop->addr);
+		rsvp_json_label(json, "label", hop->label);
+		flags |= hop->flags;
+		/* Nothing follows the egress. */
+		if (!leg->lsp->wants_protection || hop == &hops[n_hops - 1])
+			continue;
+		rsvp_json_protection(json, "protection", hop->flags);
+		json_object_boolean_add(json, "nodeProtection",
+					hop->flags & RSVP_RRO_NODE_PROTECTION);
+		json_object_boolean_add(json, "bandwidthProtection",
+					hop->flags & RSVP_RRO_BANDWIDTH_PROTECTION);
+	}
+	return flags;
+}
+
+/* Returns the protection flags of the routers on its path. */
+static uint8_t describe_signalling(struct json_object *json, const struct rsvp_tunnel *tunnel)
+{
+	struct rsvp_lsp *lsp = rsvp_tunnel_lsp(tunnel);
+	const struct rsvp_leg *leg = lsp ? rsvp_lsp_active_leg(lsp) : NULL;
+	struct json_object *hops;
+
+	rsvp_json_state(json, lsp);
+	rsvp_json_text(json, "signalingState", rsvp_tunnel_state_name(tunnel->state));
+	rsvp_json_age(json, "secondsInState", tunnel->since);
+	rsvp_json_text(json, "reason", tunnel->reason);
+	if (tunnel->error.err)
+		describe_error(rsvp_json_object(json, "error"), &tunnel->error);
+	hops = rsvp_json_array(json, "hops");
+	if (!leg)
+		return 0;
+
+	rsvp_json_addr(json, "source", &lsp->sender.addr);
+	json_object_int_add(json, "lspId", lsp->sender.lsp_id);
+	rsvp_json_next_hop(json, leg);
+	if (leg->nbr->iface)
+		json_object_int_add(json, "mtu", rsvp_leg_mtu(leg));
+	if (tunnel->current->links)
+		json_object_int_add(json, "metric", tunnel->current->metric);
+	return describe_hops(hops, leg);
+}
+
+static void describe_route(struct json_object *array, const struct rsvp_user_tunnel *user,
+			   const struct rsvp_tunnel_route *route)
+{
+	struct json_object *json = rsvp_json_append(array);
+
+	json_object_string_addf(json, "prefix", "%pFX", &route->prefix);
+	rsvp_json_label(json, "label", route->label);
+	json_object_boolean_add(json, "active", rsvp_steer_active(user, &route->prefix));
+}
+
+static void describe_steering(struct json_object *json, const struct rsvp_user_tunnel *user)
+{
+	const struct rsvp_tunnel_config *config = &user->config;
+	struct json_object *routes = rsvp_json_array(json, "routes");
+	bool add_destination = config->install_destination && !IS_IPADDR_NONE(&config->dest);
+	struct rsvp_tunnel_route destination = { .label = MPLS_LABEL_NONE };
+
+	if (add_destination)
+		destination.prefix = rsvp_addr_prefix(&config->dest);
+	for (size_t i = 0; i < config->n_routes; i++) {
+		describe_route(routes, user, &config->routes[i]);
+		add_destination &= !prefix_same(&config->routes[i].prefix, &destination.prefix);
+	}
+	if (add_destination)
+		describe_route(routes, user, &destination);
+
+	rsvp_json_text(json, "bindInterface", config->bind_interface);
+	rsvp_json_text(json, "bindError", user->bind_error);
+}
+
+static void describe_history(struct json_object *array, const struct rsvp_tunnel *tunnel)
+{
+	for (unsigned int i = 0; i < RSVP_TUNNEL_HISTORY; i++) {
+		const struct rsvp_tunnel_event *event =
+			&tunnel->history[(tunnel->n_history + i) % RSVP_TUNNEL_HISTORY];
+		struct json_object *json;
+
+		if (!event->text)
+			continue;
+		json = rsvp_json_append(array);
+		rsvp_json_age(json, "secondsAgo", event->when);
+		rsvp_json_text(json, "text", event->text);
+	}
+}
+
+static void describe_tunnel(struct json_object *json, void *object)
+{
+	const struct rsvp_user_tunnel *user = object;
+	const struct rsvp_tunnel_config *config = &user->config;
+	const struct rsvp_lsp *lsp = rsvp_tunnel_lsp(&user->tunnel);
+	uint8_t flags;
+
+	rsvp_json_text(json, "name", user->name);
+	flags = describe_signalling(json, &user->tunnel);
+	rsvp_json_text(json, "type", "p2p");
+	json_object_int_add(json, "tunnelId", user->id);
+	rsvp_json_addr(json, "destination", &config->dest);
+	rsvp_json_text(json, "explicitPath", config->path);
+	rsvp_json_demand(json, config->bandwidth, config->setup, config->hold);
+	if (lsp && lsp->wants_protection) {
+		rsvp_json_protection(json, "protection", flags | lsp->rro_flags);
+		rsvp_json_protection(json, "localProtection", lsp->rro_flags);
+	}
+	describe_steering(json, user);
+	json_object_int_add(json, "timesUp", user->tunnel.times_up);
+	json_object_int_add(json, "replacements", user->tunnel.replacements);
+	describe_history(rsvp_json_array(json, "history"), &user->tunnel);
+}
+
+static void describe_counters(struct json_object *json, void *object)
+{
+	const struct rsvp_entry *entry = ((struct rsvp_user_tunnel *)object)->tunnel.entry;
+	struct mpls_te_counters counters;
+
+	if (!entry || entry->state == RSVP_ENTRY_EMPTY ||
+	    !mpls_te_entry_counters(rsvp_te_client, &entry->te.key, &counters))
+		return;
+	json = rsvp_json_object(json, "counters");
+	json_object_int_add(json, "packets", (int64_t)counters.packets);
+	json_object_int_add(json, "bytes", (int64_t)counters.bytes);
+	json_object_int_add(json, "drops", (int64_t)counters.drops);
+}
+
+static void *next_tunnel(void *user)
+{
+	struct rsvp_user_tunnels_head *tunnels = &rsvpd->head->tunnels;
+
+	return user ? rsvp_user_tunnels_next(tunnels, user) : rsvp_user_tunnels_first(tunnels);
+}
+
+const struct rsvp_list rsvp_tunnel_list = {
+	.name = "tunnel",
+	.next = next_tunnel,
+	.describe = describe_tunnel,
+	.describe_detail = describe_counters,
+};
+
+static void describe_backup(struct json_object *json, void *object)
+{
+	const struct rsvp_backup *backup = object;
+
+	rsvp_json_text(json, "name", backup->name);
+	rsvp_json_text(json, "kind", rsvp_backup_kind_name(backup->plan.kind));
+	rsvp_json_addr(json, "destination", &backup->plan.target);
+	rsvp_json_addr(json, "protectedNextHop", &backup->plan.nbr->addr);
+	rsvp_json_addr(json, "avoidedNode", &backup->plan.avoid);
+	json_object_int_add(json, "protectedLsps", (int64_t)rsvp_backup_users_count(&backup->users));
+	describe_signalling(json, &backup->tunnel);
+}
+
+static void *next_backup(void *backup)
+{
+	struct rsvp_backups_head *backups = &rsvpd->protect->backups;
+
+	return backup ? rsvp_backups_next(backups, backup) : rsvp_backups_first(backups);
+}
+
+const struct rsvp_list rsvp_backup_list = {
+	.name = "backup",
+	.next = next_backup,
+	.describe = describe_backup,
+};
