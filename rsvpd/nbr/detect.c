@@ -9,6 +9,8 @@
 
 /* The router may have been replaced by one that runs neither detector. */
 #define VERDICT_MS (5 * 60 * 1000ULL)
+/* Ample for a BFD session to come up over a link that works. */
+#define DOUBT_MS 10000
 
 const char *rsvp_liveness_name(enum rsvp_liveness state)
 {
@@ -63,9 +65,23 @@ void rsvp_bfd_report(struct rsvp_nbr *nbr, enum rsvp_liveness state)
 	    (state == RSVP_LIVENESS_DOWN && bfd->state != RSVP_LIVENESS_UP))
 		return;
 	bfd->state = state;
+	bfd->doubted_since = 0;
 	rsvp_detect_judge(nbr);
 	if (returns)
 		rsvp_hello_probe(nbr);
+}
+
+/* Some routers, FRR among them, end a session in a way that looks like a failure. */
+void rsvp_bfd_doubt(struct rsvp_nbr *nbr, bool answered)
+{
+	struct rsvp_bfd *bfd = &nbr->detect.bfd;
+
+	if (bfd->state != RSVP_LIVENESS_DOWN || !answered)
+		bfd->doubted_since = 0;
+	else if (!bfd->doubted_since)
+		bfd->doubted_since = rsvp_now(nbr->r);
+	else if (rsvp_now(nbr->r) - bfd->doubted_since >= DOUBT_MS)
+		bfd->state = RSVP_LIVENESS_INIT;
 }
 
 static void set_bfd(struct rsvp_nbr *nbr, bool on)

@@ -37,6 +37,8 @@ struct rsvp_hello {
 
 struct rsvp_bfd {
 	enum rsvp_liveness state;
+	/* While DOWN, since when Hellos have been answered; or 0 */
+	uint64_t doubted_since;
 	/* For env->bfd() to use. */
 	void *session;
 };
@@ -59,6 +61,8 @@ void rsvp_detect_stop(struct rsvp_nbr *nbr);
 /* A detector's state has changed. */
 void rsvp_detect_judge(struct rsvp_nbr *nbr);
 
+/* The neighbour has answered a Hello, or has been found not to. */
+void rsvp_bfd_doubt(struct rsvp_nbr *nbr, bool answered);
 /* From bfdd: UP, DOWN, or INIT for a session that was ended on purpose. */
 void rsvp_bfd_report(struct rsvp_nbr *nbr, enum rsvp_liveness state);
 

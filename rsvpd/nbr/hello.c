@@ -73,6 +73,7 @@ static void note_answer(struct rsvp_nbr *nbr)
 {
 	nbr->detect.hello.answered = rsvp_now(nbr->r);
 	nbr->detect.hello.unanswered = 0;
+	rsvp_bfd_doubt(nbr, true);
 }
 
 static void renew_instance(struct rsvp_nbr *nbr)
@@ -85,6 +86,7 @@ static void renew_instance(struct rsvp_nbr *nbr)
 	hello->old_remote = hello->remote;
 	hello->remote = 0;
 	hello->other_heard = 0;
+	rsvp_bfd_doubt(nbr, false);
 }
 
 static void restart(struct rsvp_nbr *nbr)

@@ -271,19 +271,20 @@ static void test_bfd(void **state)
 	rsvp_bfd_report(nbr, RSVP_LIVENESS_DOWN);
 	assert_int_equal(nbr->detect.failures, 0);
 
-	for (int by_config = 0; by_config < 2; by_config++) {
+	/* It ends with BFD's return, with Hellos that go on passing, or by configuration. */
+	for (int end = 0; end < 3; end++) {
 		rsvp_bfd_report(nbr, RSVP_LIVENESS_UP);
 		rsvp_bfd_report(nbr, RSVP_LIVENESS_DOWN);
 		sim_run(sim, 1);
 		assert_trace(sim, "a", "a b l c d");
-		/* Hellos still pass, and do not overrule it. */
-		sim_run(sim, 60 * SECONDS);
+		sim_run(sim, 9 * SECONDS);
 		assert_trace(sim, "a", "a b l c d");
 
-		port->config.bfd = !by_config;
+		port->config.bfd = end != 2;
 		sim_port_update(port);
-		rsvp_bfd_report(nbr, RSVP_LIVENESS_UP);
-		sim_run(sim, 3 * SECONDS);
+		if (end == 0)
+			rsvp_bfd_report(nbr, RSVP_LIVENESS_UP);
+		sim_run(sim, (end == 1 ? 20 : 3) * SECONDS);
 		assert_trace(sim, "a", "a b c d");
 	}
 	assert_int_equal(port->node->bfd_sessions, 0);
