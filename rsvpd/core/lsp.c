@@ -186,6 +186,7 @@ void rsvp_lsp_free(struct rsvp_lsp *lsp)
 	rsvp_work_cancel(r, &lsp->work);
 	rsvp_blob_share(&lsp->path, NULL);
 	rsvp_blob_share(&lsp->old_path, NULL);
+	rsvp_blob_share(&lsp->tear, NULL);
 	r->n_signalled -= !lsp->head;
 	rsvp_lsps_del(&session->lsps, lsp);
 	XFREE(MTYPE_LSP, lsp);

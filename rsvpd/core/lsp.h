@@ -178,6 +178,8 @@ struct rsvp_lsp {
 	/* It goes at the next reconciliation, and tells upstreams if error.err is set. */
 	bool dead;
 	struct rsvp_error error;
+	/* Until the next reconciliation: a tear that has objects for ours to pass on. */
+	struct rsvp_blob *tear;
 };
 
 static inline int rsvp_session_cmp(const struct rsvp_session *a, const struct rsvp_session *b)

@@ -212,6 +212,7 @@ void rsvp_path_tear_receive(const struct rsvp_input *in)
 		rsvp_drop(in, why);
 		return;
 	}
+	rsvp_tear_remember(up->lsp, in->msg);
 	up->gone = true;
 	rsvp_lsp_touch(up->lsp);
 }

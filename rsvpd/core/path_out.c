@@ -104,7 +104,7 @@ void rsvp_path_tear_send(struct rsvp_leg *leg)
 	msg.type = RSVP_MSG_PATH_TEAR;
 	msg.present &= RSVP_BIT(SESSION) | RSVP_BIT(HOP) | RSVP_BIT(SENDER) | RSVP_BIT(TSPEC) |
 		       RSVP_BIT(ADSPEC);
-	msg.n_others = 0;
+	rsvp_tear_pass_on(leg->lsp, &msg);
 	rsvp_encode(&msg, &out);
 	rsvp_send(leg->nbr, rsvp_buf_span(&out), leg->tx.bypass);
 }

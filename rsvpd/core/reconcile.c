@@ -214,4 +214,6 @@ void rsvp_lsp_reconcile(struct rsvp *r, struct rsvp_work *work)
 	}
 	if (lsp->dead)
 		rsvp_lsp_free(lsp);
+	else
+		rsvp_blob_share(&lsp->tear, NULL);
 }

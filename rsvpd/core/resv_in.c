@@ -149,9 +149,11 @@ void rsvp_resv_tear_receive(const struct rsvp_input *in)
 
 		if (rsvp_is_stale(in, &in->msg->flows[i].filter, leg ? &leg->rx : NULL))
 			continue;
-		if (!leg)
+		if (!leg) {
 			rsvp_drop(in, why);
-		else if (leg->resv)
+		} else if (leg->resv) {
+			rsvp_tear_remember(leg->lsp, in->msg);
 			rsvp_leg_lose(leg, RSVP_LOSS_RESV_TEAR);
+		}
 	}
 }

@@ -200,7 +200,7 @@ void rsvp_resv_withdraw(struct rsvp_upstream *up)
 		start_message(&msg, RSVP_MSG_RESV_TEAR, up);
 		add_flow(&msg, up, &storage);
 		msg.flows[0].present = RSVP_BIT(FLOWSPEC) | RSVP_BIT(FILTER);
-		msg.n_others = 0;
+		rsvp_tear_pass_on(up->lsp, &msg);
 		rsvp_send_msg(up->nbr, &msg);
 	}
 	leave(up);

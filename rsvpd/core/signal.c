@@ -8,6 +8,31 @@
 /* An IPv6 header with Router Alert, and the objects that are added for one hop. */
 #define PACKET_OVERHEAD 128
 
+void rsvp_tear_remember(struct rsvp_lsp *lsp, const struct rsvp_msg *tear)
+{
+	RSVP_BUF(out, RSVP_MAX_MSG - RSVP_HEADROOM);
+
+	if (!tear->n_others)
+		return;
+	rsvp_encode(tear, &out);
+	if (!out.overflow)
+		rsvp_blob_store(&lsp->tear, rsvp_buf_span(&out));
+}
+
+void rsvp_tear_pass_on(const struct rsvp_lsp *lsp, struct rsvp_msg *tear)
+{
+	struct rsvp_msg received;
+
+	tear->n_others = 0;
+	if (!lsp->tear || rsvp_decode(&received, rsvp_blob_span(lsp->tear)) != RSVP_DECODE_OK ||
+	    received.type != tear->type)
+		return;
+	for (size_t i = 0; i < received.n_others; i++) {
+		received.others[i].flow = 0;
+		rsvp_msg_add_other(tear, &received.others[i]);
+	}
+}
+
 void rsvp_rro_record(struct rsvp_buf *out, const struct rsvp_nbr *nbr, uint8_t flags,
 		     mpls_label_t label, struct rsvp_span rro)
 {

@@ -38,6 +38,10 @@ void rsvp_resv_advertise(struct rsvp_upstream *up);
 /* Sends a ResvTear, unless the upstream itself has gone. */
 void rsvp_resv_withdraw(struct rsvp_upstream *up);
 
+/* RFC 2205 section 3.10: the unknown objects of a tear go into those that it causes. */
+void rsvp_tear_remember(struct rsvp_lsp *lsp, const struct rsvp_msg *tear);
+void rsvp_tear_pass_on(const struct rsvp_lsp *lsp, struct rsvp_msg *tear);
+
 /* Puts our own subobjects before those of an RRO. */
 void rsvp_rro_record(struct rsvp_buf *out, const struct rsvp_nbr *nbr, uint8_t flags,
 		     mpls_label_t label, struct rsvp_span rro);

@@ -188,6 +188,16 @@ static void test_unknown_classes_by_their_top_bits(void **state)
 	assert_path_err(s, &s->path, RSVP_ERR(14, 0x1309));
 	assert_int_equal(s->b->stats.dropped[RSVP_DROP_UNKNOWN_OBJECT], 3);
 	assert_true(sim_lsp(s->sim, "b")->ready);
+
+	resv.type = RSVP_MSG_RESV_TEAR;
+	s->path.type = RSVP_MSG_PATH_TEAR;
+	resv.others[0].class_num = s->path.others[0].class_num = 0xd1;
+	sim_inject_msg(s->xx, &resv);
+	sim_last(s->sim, "b", "x", RSVP_MSG_RESV_TEAR, &s->msg);
+	assert_int_equal(s->msg.n_others, 1);
+	sim_inject_msg(s->x, &s->path);
+	sim_last(s->sim, "b", "xx", RSVP_MSG_PATH_TEAR, &s->msg);
+	assert_int_equal(s->msg.n_others, 2);
 }
 
 static void test_a_session_we_cannot_read_is_named_in_the_error(void **state)
