@@ -48,8 +48,8 @@ def show_nodes(lab: Lab) -> None:
     )
 
 
-def show_labels(lab: Lab) -> None:
-    """Every router's label table, with next hops by name."""
+def show_labels(lab: Lab, without: Sequence[Router] = ()) -> None:
+    """The routers' tunnels and label tables, with next hops by name."""
     owners = {port.ipv4: port.node.name for link in lab.topology.links for port in link}
 
     def row(router: Router, label: str, hop: dict[str, Any], role: str) -> Sequence[object]:
@@ -60,7 +60,14 @@ def show_labels(lab: Lab) -> None:
 
     rows = []
     for router in lab.routers.values():
+        if router in without:
+            continue
+        if "rsvpd" in router.daemons:
+            for tunnel in router.json("show rsvp tunnel json")["tunnels"]:
+                if tunnel["state"] == "up":
+                    first = {"outLabel": tunnel["outLabel"], "nexthop": tunnel["nextHop"]}
+                    rows.append(row(router, f"tunnel {tunnel['name']}", first, ""))
         for label, entry in router.json("show mpls table json").items():
-            for key, role in (("nexthops", ""), ("backupNexthops", "backup")):
+            for key, role in (("nexthops", ""), ("backupNexthops", "standing by")):
                 rows += [row(router, label, hop, role) for hop in entry.get(key, [])]
-    table(("router", "in label", "out label", "next hop", ""), rows)
+    table(("router", "in", "out", "next hop", ""), rows)

@@ -8,10 +8,12 @@
                               backup
 
 The head steers traffic for the customer into a tunnel that ends at the primary egress.
-The router before it, the point of local repair, holds an LSP ready to the backup egress.
+The router before that, the point of local repair (plr), holds an LSP ready to the backup egress.
 """
 
-from telab import Lab, Stream, Topology, wait_for
+from telab import Lab, Stream, Topology
+from telab.protection import use_distinct_labels
+from telab.rsvp import wait_tunnel
 
 from . import configure, heading, say, show, show_labels
 
@@ -24,16 +26,12 @@ def topology() -> Topology:
         "head-transit-plr-primary-customer plr-backup-customer", hosts=["customer"], mpls_bpf=True
     )
     net.enable_rsvp()
+    use_distinct_labels(net)
     customer = net["customer"]
     customer.commands.append(f"ip address add {CUSTOMER}/32 dev lo")
     for egress in ("primary", "backup"):
         net[egress].config += f"ip route {CUSTOMER}/32 {customer.to(egress).ipv4}\n"
     return net
-
-
-def has_backup(lab: Lab) -> bool:
-    """Whether the PLR's label table holds a way to the backup egress."""
-    return f'"{lab["backup"].to("plr").ipv4}"' in lab["plr"].vtysh("show mpls table json")
 
 
 def run(lab: Lab) -> None:
@@ -51,8 +49,8 @@ def run(lab: Lab) -> None:
           route {CUSTOMER}/32
         """,
     )
+    wait_tunnel(head, "demo", protection="available")
     head.wait_ping(CUSTOMER, source=head.ipv4)
-    wait_for(lambda: has_backup(lab), "the PLR to install its backup")
     # The backup egress should not have to resolve its customer during the repair.
     lab["backup"].wait_ping(CUSTOMER)
     show(head, "show rsvp tunnel demo detail")
@@ -67,11 +65,15 @@ def run(lab: Lab) -> None:
         stream.wait_flowing(packets=5000, timeout=10)
     result = stream.delivery()
     show(lab["plr"], "show rsvp protection")
+
+    heading("The head has been told, and keeps the repaired LSP while it finds no new path")
+    wait_tunnel(head, "demo", protection="in-use")
     show(head, "show rsvp tunnel demo")
 
     heading("Labels after the repair")
-    show_labels(lab)
+    show_labels(lab, without=[lab["primary"]])
 
     heading("Result")
-    say(f"Sent {result.sent} packets, lost {result.lost}.")
-    say(f"Traffic recovered through the backup egress after {result.outage_ms:g} ms.")
+    say("Traffic has recovered through the backup egress.")
+    say(f"Of {result.sent:,} packets, {result.lost:,} were lost.")
+    say(f"Outage: {result.outage_ms:g} ms (the longest run of lost packets, at 0.1 ms each)")
