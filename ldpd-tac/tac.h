@@ -7,9 +7,11 @@
  *
  *   parent   tac_cli, tac_nb_config   configuration, sent on as a tac_policy
  *            tac_show, tac_nb_state   display of a tac_state fetched from ldpe
- *   ldpe     tac_session              Initialization and Capability messages
+ *   ldpe     tac_session              keeps each session in step with the policy
+ *            tac_message              its TLVs in Initialization and Capability messages
  *            tac_backoff              waiting after a rejection
  *            tac_demand               what we want a session for
+ *            tac_tunnel               sessions with the tails of RSVP-TE tunnels
  *            tac_hello                which targeted Hellos are accepted
  *            tac_engine               the policy in force, counters, imsg
  *   lde      tac_lde                  which bindings pass, given a tac_filter
@@ -27,6 +29,7 @@ struct adj;
 struct ctl_conn;
 struct event;
 struct fec;
+struct fec_nh;
 struct fec_node;
 struct imsg;
 struct json_object;
@@ -39,6 +42,7 @@ struct prefix;
 struct tnbr;
 struct vty;
 struct zapi_route;
+struct zclient;
 
 /* In struct tnbr: who wants a session with this address, beside the configuration. */
 struct tac_target {
@@ -46,6 +50,7 @@ struct tac_target {
 	/* Masks of 1 << app */
 	uint16_t lingering;
 	uint16_t igp_knows_refused;
+	bool tunnel_tail;
 	struct event *linger_timer;
 	time_t adjacent_since;
 };
@@ -84,7 +89,8 @@ struct tac_session_info {
 extern const struct frr_yang_module_info frr_ldp_tac_info;
 extern void tac_cli_init(void);
 extern void tac_cli_write(struct vty *vty);
-extern void tac_cli_remove_all(struct vty *vty);
+/* For where ldpd empties its own configuration, which is not in YANG. */
+extern void tac_config_reset(void);
 extern void tac_access_list_changed(const struct access_list *list);
 extern bool tac_route_outside_area(const struct zapi_route *route);
 extern void tac_show_supported(struct vty *vty, struct json_object *list);
@@ -109,7 +115,7 @@ extern void tac_demand_add(struct tnbr *tnbr, enum tac_app app);
 extern void tac_demand_drop(struct tnbr *tnbr, enum tac_app app);
 extern enum tac_app tac_remote_lfa_app(const struct prefix *destination);
 
-/* ldpe: tac_session.c.  Those that return int give -1 when they have closed the session. */
+/* ldpe: tac_session.c and tac_message.c.  A result of -1 means that the session was closed. */
 extern void tac_neighbor_new(struct nbr *nbr);
 extern void tac_neighbor_free(struct nbr *nbr);
 extern void tac_neighbor_info(const struct nbr *nbr, struct tac_session_info *info);
@@ -120,12 +126,20 @@ extern int tac_recv_tlv(struct nbr *nbr, const struct ldp_msg *msg, uint16_t typ
 			uint16_t length, int *seen);
 extern int tac_recv_initialization(struct nbr *nbr, const struct ldp_msg *msg);
 extern int tac_recv_capability(struct nbr *nbr, const struct ldp_msg *msg);
+/* The KeepAlive time to propose to this neighbour, or 0 for ldpd's usual one. */
+extern uint16_t tac_session_holdtime(struct in_addr lsr_id);
 extern void tac_session_up(struct nbr *nbr);
 extern bool tac_may_send_pw_state(const struct nbr *nbr);
 
 /* ldpe: tac_backoff.c */
 extern void tac_recv_fatal(struct nbr *nbr, uint32_t status);
 extern void tac_neighbor_cleared(struct nbr *nbr);
+
+/* tac_tunnel.c: two in the parent, one in ldpe and one in lde */
+extern void tac_tunnel_zebra_connected(struct zclient *zclient);
+extern int tac_tunnel_zebra_read(int cmd, struct zclient *zclient, uint16_t length, vrf_id_t vrf_id);
+extern void tac_tunnel_imsg(const struct imsg *imsg);
+extern bool tac_tunnel_is_nexthop(struct fec_nh *fnh);
 
 /* lde: tac_lde.c */
 extern void tac_lde_set_filter(struct lde_nbr *ln, const struct imsg *imsg);

@@ -40,6 +40,8 @@
 	"Format of the capability\n" \
 	"RFC 8223\n" \
 	"draft-esale-mpls-app-aware-tldp-00\n"
+#define AUTOMATIC_HELP \
+	"Targeted sessions that exist only because a peer asked\n"
 #define NEIGHBOR_HELP \
 	"Configure neighbor parameters\n" \
 	"LDP Id of neighbor\n"
@@ -50,6 +52,18 @@
 static void enqueue_optional(struct vty *vty, const char *leaf, const char *value)
 {
 	nb_cli_enqueue_change(vty, leaf, value ? NB_OP_MODIFY : NB_OP_DESTROY, value);
+}
+
+/*
+ * YANG checks this too, but a command goes on after a failed edit, and would
+ * accept the application from everybody.
+ */
+static bool is_access_list_name(const char *name)
+{
+	for (const char *at = name; *at; at++)
+		if (*at < '!' || *at > '~')
+			return false;
+	return strlen(name) < ACL_NAMSIZ;
 }
 
 /* A number that has a name is stored as the name. */
@@ -123,6 +137,11 @@ DEFPY_YANG (tac_application,
 {
 	struct tac_name key = app_key(app);
 
+	if (!no && from && !is_access_list_name(from)) {
+		vty_out(vty, "%% An access list's name is at most %d ASCII characters\n",
+			ACL_NAMSIZ - 1);
+		return CMD_WARNING_CONFIG_FAILED;
+	}
 	nb_cli_enqueue_change(vty, ".", no ? NB_OP_DESTROY : NB_OP_CREATE, NULL);
 	if (!no) {
 		enqueue_optional(vty, "./limit", limit_str);
@@ -141,11 +160,11 @@ void tac_cli_show_application(TAC_CLI_SHOW_ARGS)
 	vty_out(vty, "\n");
 }
 
-DEFPY_YANG (tac_session_limit,
-	    tac_session_limit_cmd,
+DEFPY_YANG (tac_automatic_limit,
+	    tac_automatic_limit_cmd,
 	    "[no] automatic-session limit ![(0-1000000)$limit]",
 	    NO_STR
-	    "Targeted sessions that exist only because a peer asked\n"
+	    AUTOMATIC_HELP
 	    "Limit them, over all applications\n"
 	    "Number of sessions\n")
 {
@@ -156,6 +175,23 @@ DEFPY_YANG (tac_session_limit,
 void tac_cli_show_session_limit(TAC_CLI_SHOW_ARGS)
 {
 	vty_out(vty, " automatic-session limit %s\n", lyd_get_value(dnode));
+}
+
+DEFPY_YANG (tac_automatic_holdtime,
+	    tac_automatic_holdtime_cmd,
+	    "[no] automatic-session holdtime ![(15-65535)$holdtime]",
+	    NO_STR
+	    AUTOMATIC_HELP
+	    "Session holdtime to propose for them\n"
+	    "Time (seconds)\n")
+{
+	enqueue_optional(vty, "./automatic-session-holdtime", no ? NULL : holdtime_str);
+	return nb_cli_apply_changes(vty, TAC_XPATH);
+}
+
+void tac_cli_show_session_holdtime(TAC_CLI_SHOW_ARGS)
+{
+	vty_out(vty, " automatic-session holdtime %s\n", lyd_get_value(dnode));
 }
 
 DEFPY_YANG (tac_neighbor_encoding,
@@ -252,17 +288,12 @@ void tac_cli_write(struct vty *vty)
 		nb_cli_show_dnode_cmds(vty, dnode, false);
 }
 
-void tac_cli_remove_all(struct vty *vty)
-{
-	nb_cli_enqueue_change(vty, TAC_XPATH, NB_OP_DESTROY, NULL);
-	nb_cli_apply_changes_clear_pending(vty, NULL);
-}
-
 void tac_cli_init(void)
 {
 	install_element(LDP_NODE, &tac_capability_cmd);
 	install_element(LDP_NODE, &tac_application_cmd);
-	install_element(LDP_NODE, &tac_session_limit_cmd);
+	install_element(LDP_NODE, &tac_automatic_limit_cmd);
+	install_element(LDP_NODE, &tac_automatic_holdtime_cmd);
 	install_element(LDP_NODE, &tac_neighbor_encoding_cmd);
 	install_element(LDP_NODE, &tac_neighbor_application_cmd);
 	install_element(LDP_NODE, &tac_neighbor_disable_state_cmd);

@@ -77,6 +77,7 @@ void tac_engine_imsg(const struct imsg *imsg)
 		tac_policy_add_access_entry(next, payload(imsg, sizeof(struct tac_access_entry)));
 		break;
 	case IMSG_TAC_END:
+		assert(next);
 		policy_install(next);
 		next = NULL;
 		break;
@@ -101,9 +102,8 @@ static void count_rejection(enum tac_encoding encoding, const struct tac_set *id
 			tac_ledger_account(&tac.ledger, *app)->rejections++;
 }
 
-void tac_record_rejection(const struct nbr *nbr, enum tac_reason reason,
-			  enum tac_encoding encoding, const struct tac_set *ids,
-			  bool session_closed)
+void tac_record_rejection(const struct nbr *nbr, enum tac_reason reason, enum tac_encoding encoding,
+			  const struct tac_set *ids, bool session_closed)
 {
 	struct tac_rejection *entry = &tac.rejections[tac.rejection_count++ % TAC_REJECTIONS_KEPT];
 
@@ -179,8 +179,7 @@ static void report_applications(struct ctl_conn *conn)
 	struct tac_account *account;
 
 	frr_each (tac_accounts, &tac.ledger.accounts, account) {
-		const struct tac_rule *rule = tac_settings_rule(&tac.policy->settings,
-								account->app);
+		const struct tac_rule *rule = tac_settings_rule(&tac.policy->settings, account->app);
 		struct tac_application_state state = {
 			.rule = { .app = account->app, .limit = TAC_NO_LIMIT },
 			.accepted = rule != NULL,

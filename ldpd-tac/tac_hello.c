@@ -100,11 +100,13 @@ bool tac_hello_from_stranger(void)
 	if (!tac_enabled())
 		return true;
 	if (survey(&oldest) >= TAC_STRANGERS_MAX) {
-		if (!oldest || monotime(NULL) - oldest->tac.adjacent_since < STRANGER_GRACE_SECONDS) {
+		if (!oldest ||
+		    monotime(NULL) - oldest->tac.adjacent_since < STRANGER_GRACE_SECONDS) {
 			tac.counters.hellos_dropped++;
 			return false;
 		}
-		debug_tac("forgetting stranger %s to make room", log_addr(oldest->af, &oldest->addr));
+		debug_tac("forgetting stranger %s to make room",
+			  log_addr(oldest->af, &oldest->addr));
 		forget(oldest);
 	}
 	event_add_event(master, sweep, NULL, 0, &sweep_event);

@@ -93,8 +93,8 @@ void tac_isis_pq_status(struct stream *message)
 		return;
 	}
 	if (!refusal) {
-		zlog_notice("ISIS-LFA: PQ node %pI4 refuses remote LFA for %s",
-			    &status.pq_address, family2str(status.family));
+		zlog_notice("ISIS-LFA: PQ node %pI4 refuses remote LFA for %s", &status.pq_address,
+			    family2str(status.family));
 		refusal = XCALLOC(MTYPE_ISIS_PQ_REFUSAL, sizeof(*refusal));
 		refusal->pq_address = status.pq_address;
 		refusal->family = status.family;

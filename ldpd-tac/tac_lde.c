@@ -105,12 +105,23 @@ static bool peer_holds(struct lde_nbr *ln, struct fec_node *fn)
 	return fec_find(&ln->sent_map, &fn->fec) && !fec_find(&ln->sent_wdraw, &fn->fec);
 }
 
+/* ldpd withdraws the FEC's present label, and a change of route may just have replaced it. */
+static void withdraw_as_sent(struct lde_nbr *ln, struct fec_node *fn)
+{
+	const struct lde_map *sent = (struct lde_map *)fec_find(&ln->sent_map, &fn->fec);
+	uint32_t present = fn->local_label;
+
+	fn->local_label = sent->map.label;
+	lde_send_labelwithdraw(ln, fn, NULL, NULL);
+	fn->local_label = present;
+}
+
 bool tac_lde_may_map(struct lde_nbr *ln, struct fec_node *fn)
 {
 	if (is_open(ln->tac.filter.no_send, node_class(fn)))
 		return true;
 	if (peer_holds(ln, fn))
-		lde_send_labelwithdraw(ln, fn, NULL, NULL);
+		withdraw_as_sent(ln, fn);
 	return false;
 }
 

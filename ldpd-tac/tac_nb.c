@@ -30,6 +30,7 @@ const struct frr_yang_module_info frr_ldp_tac_info = {
 		ENTRY("/capability", tac_cli_show_capability),
 		LEAF("/capability/encoding", NULL),
 		LEAF("/automatic-session-limit", tac_cli_show_session_limit),
+		LEAF("/automatic-session-holdtime", tac_cli_show_session_holdtime),
 		ENTRY("/application", tac_cli_show_application),
 		LEAF("/application/limit", NULL),
 		LEAF("/application/access-list", NULL),

@@ -19,6 +19,7 @@ extern int tac_nb_destroy(struct nb_cb_destroy_args *args);
 #define TAC_CLI_SHOW_ARGS struct vty *vty, const struct lyd_node *dnode, bool show_defaults
 extern void tac_cli_show_capability(TAC_CLI_SHOW_ARGS);
 extern void tac_cli_show_session_limit(TAC_CLI_SHOW_ARGS);
+extern void tac_cli_show_session_holdtime(TAC_CLI_SHOW_ARGS);
 extern void tac_cli_show_application(TAC_CLI_SHOW_ARGS);
 extern void tac_cli_show_neighbor_encoding(TAC_CLI_SHOW_ARGS);
 extern void tac_cli_show_neighbor_application(TAC_CLI_SHOW_ARGS);

@@ -2,9 +2,9 @@
 /*
  * The parent process keeps no TAC state but the running configuration itself.
  * After any change, to it or to an access list that it names, ldpe is sent the
- * whole.  That is done from an event, not from apply_finish: a file read on
- * SIGHUP is committed line by line, starting from nothing, and sessions must
- * not see the steps between.
+ * whole.  That is done from an event, not from apply_finish: on SIGHUP the
+ * configuration is emptied and its file committed line by line, and sessions
+ * must not see the steps between.
  */
 
 #include <zebra.h>
@@ -16,6 +16,8 @@
 #include "ldpd-tac/tac.h"
 #include "ldpd-tac/tac_nb.h"
 #include "ldpd-tac/tac_policy.h"
+
+#define SESSION_HOLDTIME TAC_XPATH "/automatic-session-holdtime"
 
 static struct event *send_event;
 /* As last sent */
@@ -47,6 +49,8 @@ static void send_settings(const struct lyd_node *root)
 	if (yang_dnode_exists(root, TAC_XPATH "/capability/encoding"))
 		settings.encoding = yang_dnode_get_enum(root, TAC_XPATH "/capability/encoding");
 	settings.session_limit = read_limit(root, TAC_XPATH "/automatic-session-limit");
+	if (yang_dnode_exists(root, SESSION_HOLDTIME))
+		settings.session_holdtime = yang_dnode_get_uint16(root, SESSION_HOLDTIME);
 	yang_dnode_iterate(read_rule, NULL, root, TAC_XPATH "/application");
 	main_imsg_compose_ldpe(IMSG_TAC_SETTINGS, 0, &settings, sizeof(settings));
 }
@@ -111,6 +115,22 @@ int tac_nb_modify(struct nb_cb_modify_args *args)
 int tac_nb_destroy(struct nb_cb_destroy_args *args)
 {
 	return changed(args->event);
+}
+
+void tac_config_reset(void)
+{
+	struct nb_config *candidate = nb_config_dup(running_config);
+	struct lyd_node *dnode = yang_dnode_get(candidate->dnode, TAC_XPATH);
+	struct nb_context context = { .client = NB_CLIENT_CLI };
+	char error[BUFSIZ] = "";
+	int result;
+
+	while (lyd_child(dnode))
+		lyd_free_tree(lyd_child(dnode));
+	result = nb_candidate_commit(context, candidate, true, NULL, NULL, error, sizeof(error));
+	if (result != NB_OK && result != NB_ERR_NO_CHANGES)
+		zlog_warn("cannot remove the configuration of targeted applications: %s", error);
+	nb_config_free(candidate);
 }
 
 void tac_access_list_changed(const struct access_list *list)

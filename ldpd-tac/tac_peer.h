@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * TAC's part of a struct nbr, private to tac_session.c and tac_backoff.c.
+ * TAC's part of a struct nbr, private to the three files named below.
  */
 
 #ifndef _TAC_PEER_H
@@ -21,6 +21,8 @@ struct tac_peer {
 	bool announced;
 	struct tac_set sent;
 	uint8_t sac_sent;
+	/* In place of ldpd's own, unless 0 */
+	uint16_t holdtime;
 
 	/* What it has said; heard is NULL until it sends a TAC TLV. */
 	struct tac_heard *heard;
@@ -43,10 +45,16 @@ struct tac_peer {
 };
 
 /* tac_session.c */
+extern struct tac_neighbor_settings tac_peer_settings(const struct tac_peer *peer);
+extern bool tac_peer_heeds_sac(const struct tac_peer *peer);
 extern bool tac_peer_speaks(const struct tac_peer *peer);
 /* informed: whether to go by what the peer has said.  may_keep as in struct tac_request. */
 extern void tac_peer_decide(const struct tac_peer *peer, bool informed,
 			    const struct tac_set *may_keep, struct tac_verdict *verdict);
+
+/* tac_message.c */
+extern void tac_peer_send_changes(struct tac_peer *peer, const struct tac_set *offer);
+extern void tac_peer_forget_heard(struct tac_peer *peer);
 
 /* tac_backoff.c */
 extern void tac_backoff_attempt(struct tac_peer *peer);

@@ -59,8 +59,7 @@ void tac_policy_free(struct tac_policy **policy)
 	XFREE(MTYPE_TAC_POLICY, *policy);
 }
 
-void tac_policy_add_neighbor(struct tac_policy *policy,
-			     const struct tac_neighbor_settings *settings)
+void tac_policy_add_neighbor(struct tac_policy *policy, const struct tac_neighbor_settings *settings)
 {
 	struct tac_neighbor *neighbor = XCALLOC(MTYPE_TAC_POLICY, sizeof(*neighbor));
 

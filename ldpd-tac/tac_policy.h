@@ -32,6 +32,7 @@ struct tac_settings {
 	bool enabled;
 	enum tac_encoding encoding;
 	uint32_t session_limit;
+	uint16_t session_holdtime; /* 0 if not set */
 	unsigned int rule_count;
 	struct tac_rule rules[TAC_RULES_MAX];
 };

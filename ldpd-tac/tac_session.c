@@ -15,18 +15,9 @@
 
 #include <zebra.h>
 
-#include "ldpd-tac/tac_engine.h"
 #include "ldpd-tac/tac_peer.h"
 
 DEFINE_MTYPE_STATIC(TAC, TAC_PEER, "TAC peer");
-DEFINE_MTYPE_STATIC(TAC, TAC_HEARD, "TAC applications of a peer");
-
-/* Beside ldpd's F_CAP_TLV_RCVD_* */
-#define SEEN_TAC 0x40
-#define SEEN_SAC 0x80
-
-/* The longest value that a notification can return in the least PDU a peer may ask for */
-#define RETURNED_TLV_MAX (256 - LDP_HDR_SIZE - LDP_MSG_SIZE - STATUS_SIZE - 2 * TLV_HDR_SIZE)
 
 DECLARE_DLIST(tac_peers, struct tac_peer, item);
 
@@ -43,7 +34,7 @@ static const struct tac_heard *heard_of(const struct tac_peer *peer)
 	return peer->heard ? peer->heard : &silence;
 }
 
-static struct tac_neighbor_settings settings_of(const struct tac_peer *peer)
+struct tac_neighbor_settings tac_peer_settings(const struct tac_peer *peer)
 {
 	return tac_policy_neighbor(tac.policy, peer->nbr->id);
 }
@@ -55,9 +46,9 @@ bool tac_peer_speaks(const struct tac_peer *peer)
 }
 
 /* An ldpd that is configured for neither ignores SAC, as it always did. */
-static bool heeds_sac(const struct tac_peer *peer)
+bool tac_peer_heeds_sac(const struct tac_peer *peer)
 {
-	return tac_enabled() || settings_of(peer).sac;
+	return tac_enabled() || tac_peer_settings(peer).sac;
 }
 
 bool tac_is_negotiated(const struct nbr *nbr)
@@ -70,7 +61,7 @@ void tac_peer_decide(const struct tac_peer *peer, bool informed, const struct ta
 {
 	struct nbr *nbr = peer->nbr;
 	struct tac_request request = {
-		.encoding = settings_of(peer).encoding,
+		.encoding = tac_peer_settings(peer).encoding,
 		.families = (nbr->v4_enabled ? TAC_FEC_IPV4 : 0) |
 			    (nbr->v6_enabled ? TAC_FEC_IPV6 : 0),
 		.source.family = nbr->af,
@@ -100,7 +91,7 @@ static void set_hold(struct tac_peer *peer, const struct tac_hold *hold)
 static bool enforce(struct tac_peer *peer, const struct tac_verdict *verdict,
 		    const struct ldp_msg *cause)
 {
-	enum tac_encoding encoding = settings_of(peer).encoding;
+	enum tac_encoding encoding = tac_peer_settings(peer).encoding;
 	struct nbr *nbr = peer->nbr;
 	struct tac_set refused = {};
 
@@ -145,7 +136,7 @@ static void send_filter(struct tac_peer *peer)
 
 	if (filter.negotiated)
 		barred = TAC_FEC_ALL & ~tac_set_fecs(peer->encoding, &peer->negotiated);
-	filter.no_send = barred | (heeds_sac(peer) ? tac_sac_fecs(peer->sac_received) : 0);
+	filter.no_send = barred | (tac_peer_heeds_sac(peer) ? tac_sac_fecs(peer->sac_received) : 0);
 	filter.no_accept = barred | tac_sac_fecs(peer->sac_sent);
 	filter.declined = filter.no_accept & ~barred;
 
@@ -157,66 +148,10 @@ static void send_filter(struct tac_peer *peer)
 	tac_tell_igp(peer->nbr, ~filter.no_accept);
 }
 
-static void send_capability_tlvs(struct nbr *nbr, const uint8_t *tlvs, size_t length)
-{
-	uint16_t size = LDP_HDR_SIZE + LDP_MSG_SIZE + length;
-	struct ibuf *buf;
-
-	if (!length)
-		return;
-	buf = ibuf_open(size);
-	assert(buf);
-	gen_ldp_hdr(buf, size);
-	gen_msg_hdr(buf, MSG_TYPE_CAPABILITY, size - LDP_HDR_SIZE);
-	ibuf_add(buf, tlvs, length);
-	evbuf_enqueue(&nbr->tcp->wbuf, buf);
-	nbr_fsm(nbr, NBR_EVT_PDU_SENT);
-	nbr->stats.capability_sent++;
-}
-
-/* RFC 8223 section 2.3.2 and RFC 7473 section 4.2.2: only what has changed is sent. */
-static void send_changes(struct tac_peer *peer, const struct tac_set *offer)
-{
-	struct tac_neighbor_settings settings = settings_of(peer);
-	bool speaks = tac_peer_speaks(peer);
-	struct tac_set enable, withdraw;
-	uint8_t tlvs[TAC_TLVS_MAX];
-	size_t length = 0;
-
-	if (peer->announced && (!speaks || peer->encoding != settings.encoding)) {
-		debug_tac("lsr-id %pI4: withdrawing the capability", &peer->nbr->id);
-		send_capability_tlvs(peer->nbr, tlvs, tac_write_withdrawal(tlvs));
-		peer->announced = false;
-		peer->sent = no_ids;
-	}
-
-	enable = tac_set_minus(offer, &peer->sent);
-	withdraw = tac_set_minus(&peer->sent, offer);
-	if (speaks && (!peer->announced || enable.count || withdraw.count)) {
-		debug_tac("lsr-id %pI4: announcing %s; withdrawing %s", &peer->nbr->id,
-			  tac_set_names(settings.encoding, &enable).text,
-			  tac_set_names(settings.encoding, &withdraw).text);
-		/* If it takes two messages, the peer must not find nothing in common between. */
-		if (enable.count + withdraw.count > TAC_SET_MAX) {
-			send_capability_tlvs(peer->nbr, tlvs,
-					     tac_write(tlvs, settings.encoding, &enable, &no_ids));
-			enable = no_ids;
-		}
-		length = tac_write(tlvs, settings.encoding, &enable, &withdraw);
-		peer->announced = true;
-		peer->sent = *offer;
-	}
-	peer->encoding = settings.encoding;
-
-	length += tac_sac_write(tlvs + length, peer->sac_sent, settings.sac);
-	peer->sac_sent = settings.sac;
-	send_capability_tlvs(peer->nbr, tlvs, length);
-}
-
 /* Whether what the two sides have said can no longer be read in the encoding now configured. */
 static bool encoding_is_stale(const struct tac_peer *peer)
 {
-	enum tac_encoding encoding = settings_of(peer).encoding;
+	enum tac_encoding encoding = tac_peer_settings(peer).encoding;
 
 	return tac_peer_speaks(peer) && heard_of(peer)->announced &&
 	       (heard_of(peer)->malformed[encoding] ||
@@ -228,7 +163,7 @@ static bool peer_needs_telling(const struct tac_peer *peer, const struct tac_ver
 {
 	struct tac_set believed = tac_heard_among(heard_of(peer), peer->encoding, &peer->sent);
 
-	if (peer->sac_sent != settings_of(peer).sac)
+	if (peer->sac_sent != tac_peer_settings(peer).sac)
 		return true;
 	return heard_of(peer)->announced && (peer->announced != tac_peer_speaks(peer) ||
 					     !tac_set_same(&believed, &verdict->agreed));
@@ -254,7 +189,7 @@ static void update_session(struct tac_peer *peer, const struct ldp_msg *cause)
 		return;
 
 	if (CHECK_FLAG(peer->nbr->flags, F_NBR_CAP_DYNAMIC)) {
-		send_changes(peer, &verdict.offer);
+		tac_peer_send_changes(peer, &verdict.offer);
 	} else if (peer_needs_telling(peer, &verdict)) {
 		/* RFC 5561 section 7 forbids the message; RFC 7473 section 5 gives the way. */
 		restart_session(peer, "capabilities changed, and it lacks Dynamic Announcement");
@@ -302,7 +237,7 @@ void tac_update_all(void)
 size_t tac_initialization_tlvs(struct nbr *nbr, uint8_t tlvs[TAC_TLVS_MAX])
 {
 	struct tac_peer *peer = nbr->tac;
-	struct tac_neighbor_settings settings = settings_of(peer);
+	struct tac_neighbor_settings settings = tac_peer_settings(peer);
 	/* The passive side has heard the peer by now. */
 	bool informed = nbr->state == NBR_STA_OPENREC;
 	struct tac_verdict verdict;
@@ -320,77 +255,6 @@ size_t tac_initialization_tlvs(struct nbr *nbr, uint8_t tlvs[TAC_TLVS_MAX])
 	}
 	set_negotiated(peer, &verdict);
 	return length + tac_sac_write(tlvs + length, 0, peer->sac_sent);
-}
-
-static enum tac_read_result read_tac(struct tac_peer *peer, const uint8_t *value, size_t length,
-				     bool initialization)
-{
-	enum tac_encoding encoding = settings_of(peer).encoding;
-	enum tac_read_result result;
-
-	if (!peer->heard)
-		peer->heard = XCALLOC(MTYPE_TAC_HEARD, sizeof(*peer->heard));
-	result = tac_read(peer->heard, encoding, value, length, initialization);
-	if (LDP_DEBUG(tac, LDP_DEBUG_TAC) && result == TAC_READ_OK) {
-		struct tac_set list = tac_heard_list(peer->heard, encoding);
-
-		debug_tac("lsr-id %pI4: %s %s", &peer->nbr->id,
-			  peer->heard->announced ? "it announces" : "it withdraws the capability:",
-			  tac_set_names(encoding, &list).text);
-	}
-	return result;
-}
-
-static enum tac_read_result read_sac(struct tac_peer *peer, const uint8_t *value, size_t length,
-				     bool initialization)
-{
-	enum tac_read_result result = tac_sac_read(&peer->sac_received, value, length,
-						   initialization);
-
-	debug_tac("lsr-id %pI4: it disables %s", &peer->nbr->id,
-		  tac_sac_names(peer->sac_received).text);
-	return result;
-}
-
-int tac_recv_tlv(struct nbr *nbr, const struct ldp_msg *msg, uint16_t type, char *value,
-		 uint16_t length, int *seen)
-{
-	bool initialization = ntohs(msg->type) == MSG_TYPE_INIT;
-	uint16_t code = type & ~FORWARD_FLAG;
-	bool is_tac = code == TAC_TLV_TAC;
-	int flag = is_tac ? SEEN_TAC : SEEN_SAC;
-	struct tac_peer *peer = nbr->tac;
-	enum tac_read_result result;
-	uint32_t status;
-
-	if (!is_tac && code != TAC_TLV_SAC)
-		return 0;
-
-	/* Read even when off: the peer will not repeat itself when we are turned on. */
-	if (CHECK_FLAG(*seen, flag))
-		result = TAC_READ_BAD_VALUE; /* RFC 5561 section 3 */
-	else
-		result = (is_tac ? read_tac : read_sac)(peer, (uint8_t *)value, length,
-							initialization);
-	SET_FLAG(*seen, flag);
-
-	if (!(is_tac ? tac_enabled() : heeds_sac(peer)))
-		return 0;
-	if (result == TAC_READ_OK)
-		return 1;
-
-	tac.counters.malformed_tlvs++;
-	zlog_warn("lsr-id %pI4: malformed %s TLV of length %u", &nbr->id, is_tac ? "TAC" : "SAC",
-		  length);
-	if (result == TAC_READ_DISCARDED)
-		return 1;
-	status = result == TAC_READ_BAD_LENGTH ? S_BAD_TLV_LEN : S_BAD_TLV_VAL;
-	if (length <= RETURNED_TLV_MAX)
-		send_notification_rtlvs(nbr, status, msg->id, msg->type, type, length, value);
-	else
-		send_notification(nbr->tcp, status, msg->id, msg->type);
-	nbr_fsm(nbr, NBR_EVT_CLOSE_SESSION);
-	return -1;
 }
 
 int tac_recv_initialization(struct nbr *nbr, const struct ldp_msg *msg)
@@ -416,8 +280,17 @@ int tac_recv_capability(struct nbr *nbr, const struct ldp_msg *msg)
 
 void tac_session_up(struct nbr *nbr)
 {
-	nbr->tac->cautious = false;
-	send_filter(nbr->tac);
+	struct tac_peer *peer = nbr->tac;
+
+	/* Speaking first, we may have offered what we then refused.  Say so before any binding. */
+	if (tac_is_negotiated(nbr) && !encoding_is_stale(peer) &&
+	    CHECK_FLAG(nbr->flags, F_NBR_CAP_DYNAMIC)) {
+		struct tac_set offer = tac_set_minus(&peer->sent, &peer->refused);
+
+		tac_peer_send_changes(peer, &offer);
+	}
+	peer->cautious = false;
+	send_filter(peer);
 	tac_update(nbr);
 }
 
@@ -426,16 +299,26 @@ bool tac_may_send_pw_state(const struct nbr *nbr)
 	return nbr->state == NBR_STA_OPER && !(nbr->tac->filter.no_send & TAC_FEC_PWID);
 }
 
+uint16_t tac_session_holdtime(struct in_addr lsr_id)
+{
+	const struct nbr *nbr = nbr_find_ldpid(lsr_id.s_addr);
+
+	return nbr ? nbr->tac->holdtime : 0;
+}
+
 static void session_began(struct tac_peer *peer)
 {
+	/* The draft's section 5.1.  Settled now, so that we use the value that we propose. */
+	bool automatic = tac_peer_speaks(peer) && !tac_wanted(peer->nbr).count;
+
+	peer->holdtime = automatic ? tac.policy->settings.session_holdtime : 0;
 	tac_backoff_attempt(peer);
-	XFREE(MTYPE_TAC_HEARD, peer->heard);
-	peer->sac_received = 0;
+	tac_peer_forget_heard(peer);
 	peer->announced = false;
 	peer->sent = no_ids;
 	peer->sac_sent = 0;
 	/* ldpd keeps these from the last session, and the peer may have changed since. */
-	if (heeds_sac(peer))
+	if (tac_peer_heeds_sac(peer))
 		UNSET_FLAG(peer->nbr->flags,
 			   F_NBR_CAP_DYNAMIC | F_NBR_CAP_TWCARD | F_NBR_CAP_UNOTIF);
 }
@@ -474,7 +357,7 @@ void tac_neighbor_free(struct nbr *nbr)
 {
 	EVENT_OFF(nbr->tac->update_event);
 	tac_peers_del(&peers, nbr->tac);
-	XFREE(MTYPE_TAC_HEARD, nbr->tac->heard);
+	tac_peer_forget_heard(nbr->tac);
 	XFREE(MTYPE_TAC_PEER, nbr->tac);
 }
 
@@ -483,13 +366,13 @@ void tac_neighbor_info(const struct nbr *nbr, struct tac_session_info *info)
 	const struct tac_peer *peer = nbr->tac;
 
 	*info = (struct tac_session_info){
-		.encoding = peer->announced ? peer->encoding : settings_of(peer).encoding,
+		.encoding = peer->announced ? peer->encoding : tac_peer_settings(peer).encoding,
 		.tac_sent = peer->announced,
 		.tac_received = tac_enabled() && heard_of(peer)->announced,
 		.sent = peer->sent,
 		.negotiated = peer->negotiated,
 		.sac_sent = peer->sac_sent,
-		.sac_received = heeds_sac(peer) ? peer->sac_received : 0,
+		.sac_received = tac_peer_heeds_sac(peer) ? peer->sac_received : 0,
 	};
 	if (info->tac_received)
 		info->received = tac_heard_list(peer->heard, info->encoding);

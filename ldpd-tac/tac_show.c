@@ -258,9 +258,8 @@ static void show_neighbor(struct vty *vty, const struct tac_neighbor_state *stat
 
 static void show_rejection(struct vty *vty, const struct tac_rejection *rejection)
 {
-	vty_out(vty, "%-15pI4 %7u %-7s %-23s %s\n", &rejection->lsr_id,
-		tac_rejection_age(rejection), rejection->session_closed ? "closed" : "kept",
-		tac_reason_name(rejection->reason),
+	vty_out(vty, "%-15pI4 %7u %-7s %-23s %s\n", &rejection->lsr_id, tac_rejection_age(rejection),
+		rejection->session_closed ? "closed" : "kept", tac_reason_name(rejection->reason),
 		tac_set_names(rejection->encoding, &rejection->ids).text);
 }
 

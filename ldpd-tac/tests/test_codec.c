@@ -203,7 +203,7 @@ static void applications_map_to_their_fecs(void **state)
 		[14] = { "14", 0, 14 },
 	};
 
-	for (uint16_t app = 1; app < array_size(table); app++) {
+	for (size_t app = 1; app < array_size(table); app++) {
 		assert_string_equal(tac_app_name(app).text, table[app].name);
 		assert_int_equal(tac_app_parse(table[app].name), app);
 		assert_int_equal(tac_id_fecs(RFC, app), table[app].fecs);
