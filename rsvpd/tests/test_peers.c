@@ -41,9 +41,10 @@ static int teardown(void **state)
 
 static void assert_path_err(struct scene *s, const struct rsvp_msg *path, uint32_t err)
 {
-	sim_clear_log(s->sim);
+	size_t before = sim_errors(s->sim, "b", "x", err);
+
 	sim_inject_msg(s->x, path);
-	assert_int_equal(sim_errors(s->sim, "b", "x", err), 1);
+	assert_int_equal(sim_errors(s->sim, "b", "x", err), before + 1);
 }
 
 /* Makes b the head of a tunnel to xx, and gives the Resv that would bring it up. */
