@@ -52,7 +52,9 @@ class Packet:
         """What tshark finds wrong with the packet, if anything."""
         if "_ws.malformed" in self:
             return "malformed"
-        for checksum in self._fields("rsvp.message_checksum"):
+        # Of a Bundle, tshark checks only the messages inside.
+        is_bundle = self.all("rsvp.msg")[:1] == ["12"]
+        for checksum in list(self._fields("rsvp.message_checksum"))[is_bundle:]:
             # With INTEGRITY the checksum may be left out (RFC 2747 section 4.1).
             omitted = checksum.get("value") == "0000" and "rsvp.integrity" in self
             if "[correct]" not in checksum.get("showname", "") and not omitted:
