@@ -80,6 +80,8 @@ struct mpls_te_route {
 	uint32_t tunnel;
 	/* Pushed under the tunnel's labels, unless it is MPLS_LABEL_NONE. */
 	mpls_label_t inner_label;
+	/* The far end of a tunnel that carries LDP, with which ldpd keeps a session.  Or none. */
+	struct ipaddr ldp_tail;
 };
 
 /* One of the RIB's next hops towards an address.  Routes of the client itself never count. */

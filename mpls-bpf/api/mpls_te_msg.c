@@ -198,6 +198,7 @@ static void layout(struct cursor *c, struct mpls_te_msg *m)
 {
 	switch (m->type) {
 	case MPLS_TE_MSG_HELLO:
+	case MPLS_TE_MSG_LDP_HELLO:
 		return;
 	case MPLS_TE_MSG_CAPABILITIES:
 		NUMBER(c, m->capabilities.plane, 1);
@@ -244,6 +245,7 @@ static void layout(struct cursor *c, struct mpls_te_msg *m)
 		prefix(c, &m->route.prefix);
 		NUMBER(c, m->route.tunnel, 4);
 		NUMBER(c, m->route.inner_label, 4);
+		address(c, &m->route.ldp_tail);
 		require(c, m->route.inner_label <= MPLS_LABEL_MAX ||
 				   m->route.inner_label == MPLS_LABEL_NONE);
 		return;
@@ -252,6 +254,11 @@ static void layout(struct cursor *c, struct mpls_te_msg *m)
 		return;
 	case MPLS_TE_MSG_WATCH:
 	case MPLS_TE_MSG_UNWATCH:
+		address(c, &m->address);
+		require(c, !IS_IPADDR_NONE(&m->address));
+		return;
+	case MPLS_TE_MSG_LDP_TAIL:
+		NUMBER(c, m->enabled, 1);
 		address(c, &m->address);
 		require(c, !IS_IPADDR_NONE(&m->address));
 		return;

@@ -32,6 +32,9 @@ enum mpls_te_msg_type {
 	MPLS_TE_MSG_BANDWIDTH = 15,
 	MPLS_TE_MSG_PACKET_OUT = 16,
 
+	/* From ldpd, which is then sent MPLS_TE_MSG_LDP_TAIL for each tail that comes or goes. */
+	MPLS_TE_MSG_LDP_HELLO = 32,
+
 	/* From zebra. */
 	MPLS_TE_MSG_CAPABILITIES = 64,
 	MPLS_TE_MSG_ENTRY_RESULT = 65,
@@ -40,6 +43,7 @@ enum mpls_te_msg_type {
 	MPLS_TE_MSG_NEXTHOPS = 68,
 	MPLS_TE_MSG_BIND_RESULT = 69,
 	MPLS_TE_MSG_PACKET_IN = 70,
+	MPLS_TE_MSG_LDP_TAIL = 71,
 };
 
 /* One record.  The layouts in mpls_te_msg.c say which members each type has. */

@@ -38,7 +38,9 @@ static const struct mpls_te_msg samples[] = {
 	{ MPLS_TE_MSG_ROUTE_ADD,
 	  .route = { { .family = AF_INET6, .prefixlen = 128, .u.val = { 0x20, [15] = 1 } },
 		     7,
-		     MPLS_LABEL_NONE } },
+		     MPLS_LABEL_NONE,
+		     V6_GATE } },
+	{ MPLS_TE_MSG_LDP_TAIL, .enabled = true, .address = V6_GATE },
 	{ MPLS_TE_MSG_ROUTE_DELETE, .route.prefix = { .family = AF_INET, .prefixlen = 8 } },
 	{ MPLS_TE_MSG_WATCH, .address = V6_GATE },
 	{ MPLS_TE_MSG_BIND, .tunnel = 5, .ifname = "fifteen-letters" },
@@ -183,6 +185,7 @@ static void invalid_values_are_refused(void **state)
 		{ MPLS_TE_MSG_ROUTE_DELETE, .route.prefix = { .family = AF_INET, .prefixlen = 33 } },
 		{ MPLS_TE_MSG_ROUTE_ADD, .route = { { .family = AF_INET }, 1, MPLS_LABEL_MAX + 1 } },
 		{ MPLS_TE_MSG_WATCH },
+		{ MPLS_TE_MSG_LDP_TAIL },
 		{ MPLS_TE_MSG_BANDWIDTH, .unreserved = { -1 } },
 		{ MPLS_TE_MSG_PACKET_OUT, .packet = { .length = MPLS_TE_MAX_PACKET + 1 } },
 	};

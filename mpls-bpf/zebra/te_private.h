@@ -15,6 +15,8 @@
 
 DECLARE_MTYPE(MPLS_TE);
 
+struct zserv;
+
 /* NULL when nothing forwards MPLS. */
 extern const struct te_plane *te_plane;
 extern const struct te_plane te_kernel_plane;
@@ -37,6 +39,7 @@ struct te_entry {
 
 /* te_zapi.c */
 extern void te_send(const struct mpls_te_msg *msg);
+extern void te_send_to(struct zserv *client, const struct mpls_te_msg *msg);
 extern bool te_client_is_behind(void);
 
 /* te_entry.c */
@@ -70,11 +73,20 @@ extern void te_carrier_stop(void);
 extern void te_route_add(const struct mpls_te_route *route);
 extern void te_route_delete(const struct prefix *prefix);
 extern void te_route_delete_all(void);
+extern void te_route_reinstall(const struct prefix *prefix);
 extern void te_tunnel_update(uint32_t id);
 extern void te_tunnel_update_all(void);
 extern uint32_t te_tunnel_mtu(uint32_t id);
 
+/* te_ldp.c */
+/* The route is going into the RIB, or its tunnel has moved.  Returns LDP's label for it, or none. */
+extern mpls_label_t te_ldp_route_set(const struct mpls_te_route *route);
+extern void te_ldp_route_delete(const struct prefix *prefix);
+extern void te_ldp_hello(struct zserv *client);
+extern void te_ldp_client_closed(const struct zserv *client);
+
 /* te_watch.c */
+extern void te_host_prefix(const struct ipaddr *address, struct prefix *p);
 extern void te_watch_add(const struct ipaddr *address);
 extern void te_watch_delete(const struct ipaddr *address);
 extern void te_watch_delete_all(void);

@@ -116,11 +116,14 @@ static void install(struct route *route)
 				   .ifindex = hop->ifindex,
 				   .flags = NEXTHOP_FLAG_ONLINK };
 	mpls_label_t labels[MPLS_TE_MAX_LABELS + 1];
+	mpls_label_t ldp_label = te_ldp_route_set(&route->spec);
 	uint8_t n_labels = hop->n_labels;
 
 	memcpy(labels, hop->labels, sizeof(hop->labels));
 	if (route->spec.inner_label != MPLS_LABEL_NONE)
 		labels[n_labels++] = route->spec.inner_label;
+	else if (ldp_label != MPLS_LABEL_NONE)
+		labels[n_labels++] = ldp_label;
 	if (!n_labels)
 		labels[n_labels++] = MPLS_LABEL_IMPLICIT_NULL;
 
@@ -134,6 +137,7 @@ static void install(struct route *route)
 
 static void uninstall(struct route *route)
 {
+	te_ldp_route_delete(&route->spec.prefix);
 	/* On its way out zebra removes all routes itself. */
 	if (route->hop.ifindex && !zebra_router_in_shutdown())
 		rib_delete(family2afi(route->spec.prefix.family), SAFI_UNICAST, VRF_DEFAULT,
@@ -216,7 +220,10 @@ static void leave_tunnel(struct route *route)
 void te_route_add(const struct mpls_te_route *spec)
 {
 	struct route *route = route_find(&spec->prefix);
-	bool relabelled = route && route->spec.inner_label != spec->inner_label;
+	bool changed = route &&
+		       (route->spec.tunnel != spec->tunnel ||
+			route->spec.inner_label != spec->inner_label ||
+			ipaddr_cmp(&route->spec.ldp_tail, &spec->ldp_tail));
 
 	if (route) {
 		leave_tunnel(route);
@@ -229,8 +236,14 @@ void te_route_add(const struct mpls_te_route *spec)
 
 	route->spec.tunnel = spec->tunnel;
 	route->spec.inner_label = spec->inner_label;
+	route->spec.ldp_tail = spec->ldp_tail;
 	tunnel_routes_add_tail(&tunnel_get(spec->tunnel)->routes, route);
-	route_update(route, relabelled);
+	route_update(route, changed);
+}
+
+void te_route_reinstall(const struct prefix *prefix)
+{
+	route_update(route_find(prefix), true);
 }
 
 static void route_free(struct route *route)

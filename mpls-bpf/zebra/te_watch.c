@@ -36,7 +36,7 @@ static struct route_table *watches[AFI_MAX];
 static struct stale_watches_head stale = INIT_DLIST(stale);
 static struct event *t_evaluate;
 
-static void host_prefix(const struct ipaddr *address, struct prefix *p)
+void te_host_prefix(const struct ipaddr *address, struct prefix *p)
 {
 	*p = (struct prefix){ .family = ipaddr_family(address) };
 	p->prefixlen = prefix_blen(p) * 8;
@@ -179,7 +179,7 @@ static struct route_node *node_get(const struct ipaddr *address)
 	struct prefix p;
 	afi_t afi;
 
-	host_prefix(address, &p);
+	te_host_prefix(address, &p);
 	afi = family2afi(p.family);
 	if (!watches[afi])
 		watches[afi] = route_table_init();

@@ -79,6 +79,15 @@ void te_send(const struct mpls_te_msg *msg)
 	event_add_event(zrouter.master, flush_answers, NULL, 0, &te.t_flush);
 }
 
+void te_send_to(struct zserv *client, const struct mpls_te_msg *msg)
+{
+	struct stream *s = stream_new(ZEBRA_SMALL_PACKET_SIZE);
+
+	append(s, msg);
+	send_stream(client, s);
+	stream_free(s);
+}
+
 bool te_client_is_behind(void)
 {
 	return stream_fifo_count_safe(te.owner->obuf_fifo) > MAX_BACKLOG;
@@ -111,14 +120,11 @@ static void answer_counters(struct zserv *client, const struct mpls_te_msg *requ
 	struct mpls_te_msg answer = { .type = MPLS_TE_MSG_COUNTERS,
 				      .serial = request->serial,
 				      .result = MPLS_TE_FAILED };
-	struct stream *s = stream_new(ZEBRA_SMALL_PACKET_SIZE);
 
 	if (te_entry_find(request->key.type, request->key.id) && te_plane->entry_counters &&
 	    te_plane->entry_counters(&request->key, &answer.counters))
 		answer.result = MPLS_TE_OK;
-	append(s, &answer);
-	send_stream(client, s);
-	stream_free(s);
+	te_send_to(client, &answer);
 }
 
 static void bind_interface(const struct mpls_te_msg *request)
@@ -194,6 +200,8 @@ static void carry_out(const struct mpls_te_msg *msg)
 	case MPLS_TE_MSG_NEXTHOPS:
 	case MPLS_TE_MSG_BIND_RESULT:
 	case MPLS_TE_MSG_PACKET_IN:
+	case MPLS_TE_MSG_LDP_HELLO:
+	case MPLS_TE_MSG_LDP_TAIL:
 		bad_request(te.owner, msg);
 		break;
 	}
@@ -290,6 +298,8 @@ void zread_mpls_te(ZAPI_HANDLER_ARGS)
 			claim(client);
 		else if (valid && request.type == MPLS_TE_MSG_COUNTERS_GET)
 			answer_counters(client, &request);
+		else if (valid && request.type == MPLS_TE_MSG_LDP_HELLO)
+			te_ldp_hello(client);
 		else if (valid && request.type == MPLS_TE_MSG_GROUP_SWITCH && te.owner)
 			te_group_request(&request);
 		else
@@ -315,6 +325,7 @@ void zebra_mpls_te_peek(struct stream *msg)
 
 static int client_closed(struct zserv *client)
 {
+	te_ldp_client_closed(client);
 	if (client == te.owner)
 		release();
 	return 0;

@@ -27,6 +27,12 @@ extern void zebra_mpls_te_if_delete(struct interface *ifp);
 /* The routes of this node are about to be selected again. */
 extern void zebra_mpls_te_rib_update(struct route_node *rn);
 
+/* The route is about to be sent.  For ldpd, the next hop of a steered one is the tunnel's tail. */
+extern void zebra_mpls_te_redistribute(const struct zserv *client, struct zapi_route *route);
+
+/* zebra has added or deleted these.  If they are LDP's from a tail, they belong in its tunnel. */
+extern void zebra_mpls_te_labels(bool add, const struct zapi_labels *labels);
+
 /* Whether this is the next hop that stands for a tunnel, which no connected route covers. */
 extern bool zebra_mpls_te_is_tunnel(const struct nexthop *nexthop);
 
