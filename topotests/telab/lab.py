@@ -160,7 +160,10 @@ class Lab(ABC):
             self.nodes[end.node.name].run(["ip", "link", "set", end.name, "up"])
 
     def fail_node(self, name: str) -> None:
-        """Pull the plug: the node's links go down, then its daemons die."""
+        """Pull the plug: the node's links go down, and its daemons die."""
+        # Links go down one by one, and a dead router does not signal by those that are left.
+        if name in self.routers:
+            self[name].freeze()
         self._set_ports(name, "down")
         if name in self.routers:
             self[name].kill()

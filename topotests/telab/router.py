@@ -167,6 +167,11 @@ class Router(Node):
         """End daemons, or all of them, as a crash would."""
         self._end(daemons, signal.SIGKILL)
 
+    def freeze(self) -> None:
+        """Suspend all daemons, which can then only be killed."""
+        for pid in self._running.values():
+            os.kill(pid, signal.SIGSTOP)
+
     def restart(self, *daemons: str) -> None:
         self.stop(*daemons)
         self.start(*daemons)
