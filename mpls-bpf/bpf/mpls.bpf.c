@@ -82,6 +82,8 @@ static __always_inline __u32 entry_of(__u32 slot)
 {
 	struct mb_slot_page *page = lookup(&slots, slot / MB_SLOTS_PER_PAGE);
 
+	/* Linux 6.1's verifier needs to see the mask applied last, which clang may undo. */
+	barrier_var(slot);
 	return page ? READ_ONCE(page->entry[slot % MB_SLOTS_PER_PAGE]) : 0;
 }
 
@@ -106,7 +108,8 @@ __noinline int notify(struct __sk_buff *skb, struct packet *p, __u32 mtu)
 	if (length > MB_QUOTE)
 		length = MB_QUOTE;
 	barrier_var(length);
-	if (length < 1 || length > MB_QUOTE || bpf_skb_load_bytes(skb, offset, notice.quote, length))
+	if (length < sizeof(struct iphdr) || length > MB_QUOTE ||
+	    bpf_skb_load_bytes(skb, offset, notice.quote, length))
 		return 0;
 
 	notice.mtu = mtu ? mtu - (offset - payload_offset(p)) : 0;

@@ -21,6 +21,8 @@ from telab import Capture, Stream, Topology, bulk_tcp, wait_for
 TARGET = "192.0.2.1"
 TARGET6 = "2001:db8:aaaa::1"
 
+ON_BACKUP = {"nexthops": [{"outLabelStack": [300, 200]}]}
+
 IN_VM_LANE = ("test_entries_show_in_zebras_tables", "test_carrier_loss_switches_the_group")
 
 
@@ -136,15 +138,14 @@ def test_carrier_loss_switches_the_group(lab, te):
         lab.fail_link("plr", "tail")
         te.plr.take("switched", group=7)
         stream.wait_flowing()
-    in_use = {"nexthops": [{"outLabelStack": [300, 200]}]}
-    lab["plr"].expect("show mpls table 1099 json", in_use)
+    lab["plr"].expect("show mpls table 1099 json", ON_BACKUP)
 
     # Without carrier it will not go back, and with carrier only when it is told to.
     te.plr.request("switch", group=7, switched=False)
     te.plr.take("switched", group=7)
     lab.restore_link("plr", "tail")
     lab.wait_routes()
-    lab["plr"].expect("show mpls table 100 json", in_use)
+    lab["plr"].expect("show mpls table 100 json", ON_BACKUP)
     te.plr.request("switch", group=7, switched=False)
     lab["plr"].expect("show mpls table 100 json", {"nexthops": [{"outLabelStack": [200]}]})
     te.src.wait_ping(TARGET)
@@ -153,25 +154,29 @@ def test_carrier_loss_switches_the_group(lab, te):
 
 def test_client_switches_a_group_without_loss(lab, te):
     protect(te)
-    with Capture(lab["alt"], "plr") as capture, Stream(te.src, TARGET, lab["tail"]) as stream:
+    with Stream(te.src, TARGET, lab["tail"]) as stream:
         stream.wait_flowing()
         te.plr.request("switch", group=7, switched=True)
-        assert capture.wait("mpls && udp")[0].all("mpls.label") == ["300", "200"]
+        lab["plr"].expect("show mpls table 100 json", ON_BACKUP)
+        stream.wait_flowing()
     assert stream.delivery().lost == 0
+    with Capture(lab["alt"], "plr", "mpls") as capture:
+        assert te.src.ping(TARGET)
+        assert capture.wait("icmp")[0].all("mpls.label") == ["300", "200"]
 
 
 def test_tunnel_is_repaired_at_its_head(lab, te):
-    te.alt.set(te.alt.hop("tail"), label=300)
-    te.plr.request("group", group=1)
-    te.plr.set(te.plr.hop("tail", 200, backup=te.plr.hop("alt", 300, 200), group=1), tunnel=9)
-    address = "192.0.2.9"
-    te.plr.steer(address, 9)
+    plr, address = lab["plr"], "192.0.2.9"
     lab["tail"].run(f"ip address replace {address}/32 dev lo")
-    with Capture(lab["alt"], "plr") as capture, Stream(lab["plr"], address, lab["tail"]) as flow:
-        flow.wait_flowing()
-        te.plr.request("switch", group=1, switched=True)
-        capture.wait("mpls.label == 300")
-        flow.wait_flowing()
+    te.alt.set(te.alt.hop("tail"), label=300)
+    te.plr.request("group", group=1, interface="to-tail")
+    te.plr.set(te.plr.hop("tail", 200, backup=te.plr.hop("alt", 300, 200), group=1), tunnel=9)
+    te.plr.steer(address, 9)
+    with Stream(plr, address, lab["tail"], source=plr.ipv4) as stream:
+        stream.wait_flowing()
+        lab.fail_link("plr", "tail")
+        stream.wait_flowing()
+    lab.restore_link("plr", "tail")
 
 
 def test_switch_overtakes_earlier_requests(lab, te, module):
