@@ -8,6 +8,7 @@
 #include <zebra.h>
 
 #include "lib/command.h"
+#include "lib/keychain.h"
 #include "lib/libfrr.h"
 #include "lib/mgmt_be_client.h"
 #include "lib/sigevent.h"
@@ -50,6 +51,7 @@ static void terminate(void)
 	mgmt_be_client_destroy(mgmt_client);
 	rsvp_nb_fini();
 	rsvp_io_fini();
+	keychain_terminate();
 	vrf_terminate();
 	frr_fini();
 	exit(0);
@@ -67,6 +69,8 @@ static const struct frr_yang_module_info *const modules[] = {
 	&frr_backend_info,
 	&frr_interface_info,
 	&frr_vrf_info,
+	&ietf_key_chain_info,
+	&ietf_key_chain_deviation_info,
 	&rsvp_affinity_map_info,
 	&frr_rsvpd_info,
 };
@@ -101,6 +105,7 @@ int main(int argc, char **argv)
 
 	master = frr_init();
 	vrf_init(NULL, NULL, NULL, NULL);
+	keychain_init_new(true);
 	rsvp_debug_init();
 	rsvp_io_init();
 	rsvp_nb_init();

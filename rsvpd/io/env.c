@@ -135,6 +135,8 @@ static const struct rsvp_env env = {
 	.random = env_random,
 	.wake = env_wake,
 	.send = rsvp_socket_send,
+	.next_key = rsvp_keychain_next,
+	.bfd = rsvp_bfd_session,
 	.watch = env_watch,
 	.labels = rsvp_chunk_get,
 	.iface_enable = env_iface_enable,
@@ -203,6 +205,7 @@ void rsvp_io_init(void)
 	rsvp_te_client = mpls_te_client_new(master, &te_callbacks, NULL);
 	rsvpd = rsvp_router_new(&env, NULL);
 	rsvp_zebra_init();
+	rsvp_bfd_init();
 }
 
 void rsvp_io_fini(void)

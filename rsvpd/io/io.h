@@ -35,6 +35,18 @@ void rsvp_ted_client_closed(const struct zapi_client_close_info *info);
 void rsvp_ted_zebra_connected(void);
 void rsvp_ted_fini(void);
 
+/* bfd.c */
+
+void rsvp_bfd_init(void);
+void rsvp_bfd_zebra_connected(void);
+/* For struct rsvp_env */
+void rsvp_bfd_session(void *arg, struct rsvp_nbr *nbr, bool on);
+
+/* keychain.c */
+
+/* For struct rsvp_env */
+bool rsvp_keychain_next(void *arg, const char *chain, const void **cursor, struct rsvp_key *key);
+
 /* chunks.c */
 
 /* For struct rsvp_env */

@@ -178,6 +178,7 @@ static void zebra_connected(struct zclient *zclient)
 
 	zclient_send_reg_requests(zclient, VRF_DEFAULT);
 	rsvp_ted_zebra_connected();
+	rsvp_bfd_zebra_connected();
 }
 
 static int opaque_message(ZAPI_CALLBACK_ARGS)

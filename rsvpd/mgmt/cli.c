@@ -273,5 +273,6 @@ void rsvp_cli_init(void)
 	install_element(RSVP_EXPLICIT_PATH_NODE, &rsvp_path_hop_cmd);
 	install_element(RSVP_EXPLICIT_PATH_NODE, &rsvp_path_exclude_cmd);
 
+	rsvp_cli_nbr_init();
 	rsvp_cli_tunnel_init();
 }

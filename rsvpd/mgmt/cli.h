@@ -42,6 +42,12 @@ bool rsvp_cli_check(struct vty *vty, const char *leaf, const char *value, const 
 bool rsvp_cli_check_name(struct vty *vty, const char *name);
 bool rsvp_cli_check_address(struct vty *vty, const char *address);
 
+/* cli_nbr.c */
+
+void rsvp_cli_nbr_init(void);
+void rsvp_cli_write_bfd(struct vty *vty, const struct lyd_node *dnode, bool defaults);
+void rsvp_cli_write_key_chain(struct vty *vty, const struct lyd_node *dnode, bool defaults);
+
 /* cli_tunnel.c */
 
 void rsvp_cli_tunnel_init(void);

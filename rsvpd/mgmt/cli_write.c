@@ -183,6 +183,8 @@ const struct frr_yang_module_info frr_rsvpd_cli_info = {
 	.nodes = {
 		LINE(INTERFACE "/enabled", write_interface_enabled),
 		LINE(INTERFACE "/bandwidth", write_interface_bandwidth),
+		LINE(INTERFACE "/bfd", rsvp_cli_write_bfd),
+		LINE(INTERFACE "/authentication/key-chain", rsvp_cli_write_key_chain),
 
 		{
 			.xpath = RSVP_XPATH,
@@ -190,6 +192,8 @@ const struct frr_yang_module_info frr_rsvpd_cli_info = {
 		},
 		LINE(RSVP_XPATH "/router-id", write_leaf),
 		LINE(RSVP_XPATH "/refresh-interval", write_leaf),
+		LINE(RSVP_XPATH "/hello-interval", write_leaf),
+		LINE(RSVP_XPATH "/refresh-reduction", write_flag),
 		LINE(RSVP_XPATH "/egress-label", write_leaf),
 		LINE(RSVP_XPATH "/limits", write_limits),
 		LINES(RSVP_XPATH "/backup-egress", write_backup_egress),

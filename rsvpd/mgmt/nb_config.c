@@ -64,6 +64,8 @@ void rsvp_nb_router_apply(struct nb_cb_apply_finish_args *args)
 	config.enabled = true;
 	config.router_id = addr_at(dnode, "router-id");
 	config.refresh_ms = yang_dnode_get_uint16(dnode, "refresh-interval") * 1000;
+	config.hello_ms = yang_dnode_get_uint32(dnode, "hello-interval");
+	config.refresh_reduction = yang_dnode_get_bool(dnode, "refresh-reduction");
 	if (text_is(dnode, "egress-label", "explicit-null"))
 		config.egress_label = RSVP_EGRESS_EXPLICIT_NULL;
 	else if (text_is(dnode, "egress-label", "allocate"))
@@ -278,10 +280,14 @@ void rsvp_nb_interface_apply(struct nb_cb_apply_finish_args *args)
 	struct rsvp_iface_config config = {
 		.enabled = yang_dnode_get_bool(args->dnode, "enabled"),
 		.has_bandwidth = yang_dnode_exists(args->dnode, "bandwidth"),
+		.bfd = yang_dnode_exists(args->dnode, "bfd"),
 	};
 
 	if (config.has_bandwidth)
 		config.bandwidth = yang_dnode_get_uint64(args->dnode, "bandwidth");
+	copy_text(config.bfd_profile, sizeof(config.bfd_profile), args->dnode, "bfd/profile");
+	copy_text(config.key_chain, sizeof(config.key_chain), args->dnode,
+		  "authentication/key-chain");
 	configure_interface(nb_running_get_entry(args->dnode, NULL, true), &config);
 }
 

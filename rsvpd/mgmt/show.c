@@ -102,6 +102,8 @@ static const struct view neighbor_view = {
 		{ "Interface", "{interface}" },
 		{ "State", "{state}" },
 		{ "Age", "{age:time}" },
+		{ "Hello", "{hello.state}" },
+		{ "BFD", "{bfd.state}" },
 		{ "LSPs in", "{lspsIn}" },
 		{ "LSPs out", "{lspsOut}" },
 		{ "Received", "{messagesReceived}" },
@@ -112,6 +114,13 @@ static const struct view neighbor_view = {
 		{ "Neighbor {address}[ on {interface}] is {state}, known for {age:time}" },
 		{ "  LSPs: {lspsIn} from it, {lspsOut} to it" },
 		{ "  Messages: {messagesReceived} received, {messagesSent} sent" },
+		{ "  Hello: {hello.state}, instance {hello.localInstance}"
+		  "[, its instance {hello.remoteInstance}]; restarts: {hello.restarts}" },
+		{ "  BFD: {bfd.state}" },
+		{ "  Times declared down: {failures}" },
+		{ "  Refresh reduction: {refreshReduction.capable?offered by it}"
+		  "[{refreshReduction.active?, in use}]; retransmissions: {refreshReduction.retransmissions}" },
+		{ "  Authenticated by key {authentication.keyId}" },
 		{},
 	},
 };
@@ -133,6 +142,10 @@ static const struct view interface_view = {
 		{ "Interface {name} is {state}[: {reason}]" },
 		{ "  MTU {mtu}, administrative group {adminGroup}, neighbors {neighbors}" },
 		{ "  Bandwidth: {reservableBandwidth:rate} reservable, {reservedBandwidth:rate} reserved" },
+		{ "  BFD: {bfd.enabled?enabled}[, profile {bfd.profile}]" },
+		{ "  Authentication: key chain {authentication.keyChain}"
+		  "[, key {authentication.keyId}, {authentication.algorithm}]"
+		  "[{authentication.expired?, expired but the last}]" },
 		{ "    priority {priority}: {bandwidth:rate}", "unreserved", "  Unreserved:" },
 		{},
 	},

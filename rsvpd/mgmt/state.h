@@ -33,6 +33,12 @@ extern const struct rsvp_list rsvp_te_link_list;
 struct json_object *rsvp_describe(const struct rsvp_list *list, void *object, bool detail);
 struct json_object *rsvp_describe_statistics(void);
 
+/* state_nbr.c: parts of a neighbour and of an interface */
+void rsvp_describe_adjacency(struct json_object *json, const struct rsvp_nbr *nbr);
+void rsvp_describe_link_options(struct json_object *json, const struct rsvp_iface *iface);
+/* Why nothing can be signed on it, or NULL. */
+const char *rsvp_key_problem(const struct rsvp_iface *iface);
+
 #define RSVP_KEY_LEN 64
 
 /* "path-err" and "PathErr" become "pathErr".  Returns key. */

@@ -24,6 +24,7 @@ static void describe_neighbor(struct json_object *json, void *object)
 	add_count(json, "lspsOut", rsvp_nbr_legs_count(&nbr->legs));
 	add_count(json, "messagesReceived", nbr->received);
 	add_count(json, "messagesSent", nbr->sent);
+	rsvp_describe_adjacency(json, nbr);
 }
 
 static void *next_neighbor(void *nbr)
@@ -43,7 +44,7 @@ static const char *why_down(const struct rsvp_iface *iface)
 		return "waiting for router rsvp to be configured";
 	if (!iface->link.ifindex)
 		return "there is no such interface in the default VRF";
-	return iface->usable ? NULL : "the link is down";
+	return iface->usable ? rsvp_key_problem(iface) : "the link is down";
 }
 
 static void describe_interface(struct json_object *json, void *object)
@@ -52,13 +53,15 @@ static void describe_interface(struct json_object *json, void *object)
 	struct json_object *array;
 
 	rsvp_json_text(json, "name", iface->name);
-	rsvp_json_state(json, iface->usable);
+	rsvp_json_state(json, !why_down(iface));
 	rsvp_json_text(json, "reason", why_down(iface));
 	add_count(json, "mtu", iface->link.mtu);
 	add_count(json, "adminGroup", iface->link.admin_group);
 	add_count(json, "neighbors", rsvp_iface_nbrs_count(&iface->nbrs));
 	add_count(json, "reservableBandwidth", rsvp_iface_reservable(iface));
 	add_count(json, "reservedBandwidth", iface->reserved[RSVP_LOWEST_PRIORITY]);
+
+	rsvp_describe_link_options(json, iface);
 
 	array = rsvp_json_array(json, "unreserved");
 	for (uint8_t priority = 0; priority < RSVP_PRIORITIES; priority++) {
