@@ -16,6 +16,7 @@ _serial = count(1)
 
 # These quote only the start of a message.
 _ICMP_ERROR = "icmp.type == 3 || icmp.type == 11 || icmpv6.type < 128"
+_IPV6_AS_IPV4 = "Trying to fetch an IPv4 address with length 16"
 
 
 class Packet:
@@ -50,7 +51,9 @@ class Packet:
 
     def fault(self) -> Optional[str]:
         """What tshark finds wrong with the packet, if anything."""
-        if "_ws.malformed" in self:
+        # tshark 4.0 reads the IPv6 addresses of an RSVP-TE session as IPv4, and marks each.
+        misread = self.all("_ws.expert.message").count(_IPV6_AS_IPV4) * ("rsvp" in self)
+        if len(self.all("_ws.malformed")) > misread:
             return "malformed"
         # Of a Bundle, tshark checks only the messages inside.
         is_bundle = self.all("rsvp.msg")[:1] == ["12"]
