@@ -17,6 +17,7 @@
 
 #include "rsvpd/io/io.h"
 #include "rsvpd/mgmt/nb.h"
+#include "rsvpd/mgmt/ping.h"
 #include "rsvpd/mgmt/show.h"
 
 struct event_loop *master;
@@ -49,6 +50,7 @@ static void terminate(void)
 	zlog_notice("Terminating on signal");
 
 	mgmt_be_client_destroy(mgmt_client);
+	rsvp_ping_cli_fini();
 	rsvp_nb_fini();
 	rsvp_io_fini();
 	keychain_terminate();
@@ -110,6 +112,7 @@ int main(int argc, char **argv)
 	rsvp_io_init();
 	rsvp_nb_init();
 	rsvp_show_init();
+	rsvp_ping_cli_init();
 	mgmt_client = mgmt_be_client_create("rsvpd", NULL, 0, master);
 
 	/* Where "write" puts the logging and debugging lines, without an integrated file. */

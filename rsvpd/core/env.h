@@ -13,6 +13,7 @@
 #include "rsvpd/wire/bytes.h"
 #include "rsvpd/wire/codes.h"
 
+struct rsvp_echo_packet;
 struct rsvp_key;
 struct rsvp_nbr;
 
@@ -67,6 +68,12 @@ struct rsvp_env {
 	void (*route_delete)(void *arg, const struct prefix *prefix);
 	/* Tunnel 0 removes the interface.  A failure goes to rsvp_head_bind_result(). */
 	void (*bind)(void *arg, const char *ifname, uint32_t tunnel);
+
+	/* LSP ping: into a tunnel, with this TTL in its label.  Replies go to rsvp_ping_receive(). */
+	void (*echo_request)(void *arg, uint32_t tunnel, uint8_t ttl,
+			     const struct rsvp_echo_packet *packet);
+	/* By IP.  False if it could not be sent. */
+	bool (*echo_reply)(void *arg, const struct rsvp_echo_packet *packet);
 };
 
 #endif /* _FRR_RSVP_ENV_H */

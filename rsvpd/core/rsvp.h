@@ -34,6 +34,7 @@ PREDECL_DLIST(rsvp_idle_nbrs);
 PREDECL_RBTREE_UNIQ(rsvp_sessions);
 PREDECL_RBTREE_UNIQ(rsvp_rib);
 PREDECL_HASH(rsvp_entries);
+PREDECL_DLIST(rsvp_pings);
 
 enum rsvp_egress_label {
 	RSVP_EGRESS_IMPLICIT_NULL,
@@ -150,6 +151,10 @@ struct rsvp {
 
 	struct rsvp_head *head;
 	struct rsvp_protect *protect;
+
+	/* LSP ping: those of ours that are running, and the responder's rate limit */
+	struct rsvp_pings_head pings;
+	uint64_t echo_drained;
 };
 
 void rsvp_core_init(struct rsvp *r, const struct rsvp_env *env, void *env_arg);

@@ -47,6 +47,24 @@
 	X(REPAIR, "local-repairs")                                                                 \
 	X(REVERSION, "local-reversions")
 
+/* LSP ping */
+#define RSVP_ECHO_STATS(X)                                                                         \
+	X(REQUEST_SENT, "requests-sent")                                                           \
+	X(REPLY_RECEIVED, "replies-received")                                                      \
+	X(UNEXPECTED, "unexpected-replies")                                                        \
+	X(REQUEST_RECEIVED, "requests-received")                                                   \
+	X(REPLY_SENT, "replies-sent")                                                              \
+	X(REFUSED, "refused")                                                                      \
+	X(RATE_LIMITED, "rate-limited")                                                            \
+	X(MALFORMED, "malformed")                                                                  \
+	X(SEND_FAILURE, "send-failures")
+
+#define RSVP_ECHO_STAT_ENUM(id, name) RSVP_ECHO_STAT_##id,
+
+enum rsvp_echo_stat {
+	RSVP_ECHO_STATS(RSVP_ECHO_STAT_ENUM) RSVP_ECHO_STAT_COUNT
+};
+
 #define RSVP_DROP_ENUM(id, name)  RSVP_DROP_##id,
 #define RSVP_EVENT_ENUM(id, name) RSVP_EVENT_##id,
 
@@ -64,6 +82,7 @@ struct rsvp_stats {
 	uint64_t sent[RSVP_MSG_TYPES];
 	uint64_t dropped[RSVP_DROP_COUNT];
 	uint64_t events[RSVP_EVENT_COUNT];
+	uint64_t echo[RSVP_ECHO_STAT_COUNT];
 };
 
 #define RSVP_STAT_NAME(id, name) name,
@@ -80,6 +99,13 @@ static inline const char *rsvp_event_name(enum rsvp_event event)
 	static const char *const names[] = { RSVP_EVENTS(RSVP_STAT_NAME) };
 
 	return names[event];
+}
+
+static inline const char *rsvp_echo_stat_name(enum rsvp_echo_stat stat)
+{
+	static const char *const names[] = { RSVP_ECHO_STATS(RSVP_STAT_NAME) };
+
+	return names[stat];
 }
 
 #endif /* _FRR_RSVP_STATS_H */

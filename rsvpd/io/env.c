@@ -3,7 +3,6 @@
 #include <zebra.h>
 
 #include "lib/monotime.h"
-#include "lib/network.h"
 
 #include "mpls-bpf/api/mpls_te_client.h"
 #include "rsvpd/core/forward.h"
@@ -35,8 +34,8 @@ static uint64_t env_time_of_day(void *arg)
 
 static uint32_t env_random(void *arg)
 {
-	/* Each call gives 31 bits. */
-	return (uint32_t)frr_weak_random() << 16 ^ (uint32_t)frr_weak_random();
+	/* FRR seeds random() with the time, so routers that start together would draw alike. */
+	return arc4random();
 }
 
 /* Always by a timer, even of no length, so that sockets are polled between two runs. */
@@ -149,6 +148,8 @@ static const struct rsvp_env env = {
 	.route_add = env_route_add,
 	.route_delete = env_route_delete,
 	.bind = env_bind,
+	.echo_request = rsvp_echo_send_request,
+	.echo_reply = rsvp_echo_send_reply,
 };
 
 static void te_connected(void *arg, const struct mpls_te_capabilities *capabilities)
@@ -196,12 +197,14 @@ static const struct mpls_te_callbacks te_callbacks = {
 	.group_switched = te_group_switched,
 	.nexthops = te_nexthops,
 	.bind_result = te_bind_result,
+	.packet = rsvp_echo_from_zebra,
 };
 
 void rsvp_io_init(void)
 {
 	rsvp_socket_in_init();
 	rsvp_socket_out_init();
+	rsvp_echo_socket_init();
 	rsvp_te_client = mpls_te_client_new(master, &te_callbacks, NULL);
 	rsvpd = rsvp_router_new(&env, NULL);
 	rsvp_zebra_init();
@@ -219,6 +222,7 @@ void rsvp_io_fini(void)
 	rsvp_zebra_fini();
 	mpls_te_client_free(&rsvp_te_client);
 	rsvp_chunks_fini();
+	rsvp_echo_socket_fini();
 	rsvp_socket_out_fini();
 	rsvp_socket_in_fini();
 }

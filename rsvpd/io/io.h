@@ -55,6 +55,17 @@ bool rsvp_chunk_get(void *arg, mpls_label_t *first, mpls_label_t *last);
 void rsvp_chunks_reserve_again(void);
 void rsvp_chunks_fini(void);
 
+/* ping.c */
+
+void rsvp_echo_socket_init(void);
+void rsvp_echo_socket_fini(void);
+/* For struct mpls_te_callbacks */
+void rsvp_echo_from_zebra(void *arg, const struct mpls_te_packet *te);
+/* For struct rsvp_env */
+void rsvp_echo_send_request(void *arg, uint32_t tunnel, uint8_t ttl,
+			    const struct rsvp_echo_packet *packet);
+bool rsvp_echo_send_reply(void *arg, const struct rsvp_echo_packet *packet);
+
 /* socket_in.c */
 
 void rsvp_socket_in_init(void);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The IPv4 and IPv6 headers of RSVP messages. */
+/* The IPv4 and IPv6 headers of RSVP messages, and of LSP pings, which are UDP. */
 #include <zebra.h>
 
 #include <netinet/ip.h>
@@ -13,8 +13,10 @@
 #define TOS_CS6 0xc0
 
 /* RFC 2113; and RFC 2711, whose value 1 means RSVP, padded to a whole header. */
+#define IPV6_ALERT(value) { IP6OPT_ROUTER_ALERT, 2, 0, (value), IP6OPT_PADN, 0 }
 static const uint8_t ipv4_alert[] = { IPOPT_RA, 4, 0, 0 };
-static const uint8_t ipv6_alert[] = { IP6OPT_ROUTER_ALERT, 2, 0, 1, IP6OPT_PADN, 0 };
+static const uint8_t ipv6_alert[] = IPV6_ALERT(RSVP_IP_ALERT_RSVP);
+static const uint8_t ipv6_oam_alert[] = IPV6_ALERT(RSVP_IP_ALERT_MPLS_OAM);
 
 static bool has_ipv4_alert(struct rsvp_span options)
 {
@@ -44,8 +46,8 @@ static bool has_ipv6_alert(struct rsvp_span options)
 	return false;
 }
 
-static enum rsvp_ip_result read_ipv4(struct rsvp_span bytes, struct rsvp_packet *packet,
-				     struct rsvp_fragment *fragment)
+static enum rsvp_ip_result read_ipv4(struct rsvp_span bytes, uint8_t protocol,
+				     struct rsvp_packet *packet, struct rsvp_fragment *fragment)
 {
 	size_t header_len, total_len;
 	struct ip ip;
@@ -53,7 +55,7 @@ static enum rsvp_ip_result read_ipv4(struct rsvp_span bytes, struct rsvp_packet 
 	if (bytes.len < sizeof(ip))
 		return RSVP_IP_MALFORMED;
 	memcpy(&ip, bytes.data, sizeof(ip));
-	if (ip.ip_p != RSVP_IP_PROTOCOL)
+	if (ip.ip_p != protocol)
 		return RSVP_IP_OTHER_PROTOCOL;
 	header_len = (size_t)ip.ip_hl * 4;
 	total_len = ntohs(ip.ip_len);
@@ -74,8 +76,8 @@ static enum rsvp_ip_result read_ipv4(struct rsvp_span bytes, struct rsvp_packet 
 	return RSVP_IP_OK;
 }
 
-static enum rsvp_ip_result read_ipv6(struct rsvp_span bytes, struct rsvp_packet *packet,
-				     struct rsvp_fragment *fragment)
+static enum rsvp_ip_result read_ipv6(struct rsvp_span bytes, uint8_t protocol,
+				     struct rsvp_packet *packet, struct rsvp_fragment *fragment)
 {
 	struct rsvp_span options;
 	struct ip6_frag frag;
@@ -112,23 +114,23 @@ static enum rsvp_ip_result read_ipv6(struct rsvp_span bytes, struct rsvp_packet 
 		fragment->more = frag.ip6f_offlg & IP6F_MORE_FRAG;
 	}
 	packet->data = bytes;
-	return next == RSVP_IP_PROTOCOL ? RSVP_IP_OK : RSVP_IP_OTHER_PROTOCOL;
+	return next == protocol ? RSVP_IP_OK : RSVP_IP_OTHER_PROTOCOL;
 }
 
-enum rsvp_ip_result rsvp_ip_read(struct rsvp_span bytes, struct rsvp_packet *packet,
-				 struct rsvp_fragment *fragment)
+enum rsvp_ip_result rsvp_ip_read(struct rsvp_span bytes, uint8_t protocol,
+				 struct rsvp_packet *packet, struct rsvp_fragment *fragment)
 {
 	uint8_t version = bytes.len ? bytes.data[0] >> 4 : 0;
 
 	*fragment = (struct rsvp_fragment){};
 	if (version == 4)
-		return read_ipv4(bytes, packet, fragment);
+		return read_ipv4(bytes, protocol, packet, fragment);
 	if (version == 6)
-		return read_ipv6(bytes, packet, fragment);
+		return read_ipv6(bytes, protocol, packet, fragment);
 	return RSVP_IP_OTHER_PROTOCOL;
 }
 
-static void put_ipv4(struct rsvp_buf *out, const struct rsvp_packet *packet,
+static void put_ipv4(struct rsvp_buf *out, uint8_t protocol, const struct rsvp_packet *packet,
 		     const struct rsvp_fragment *fragment, size_t length)
 {
 	size_t options_len = packet->router_alert ? sizeof(ipv4_alert) : 0;
@@ -140,7 +142,7 @@ static void put_ipv4(struct rsvp_buf *out, const struct rsvp_packet *packet,
 		.ip_id = htons(fragment->id),
 		.ip_off = htons(fragment->offset / 8 | (fragment->more ? IP_MF : 0)),
 		.ip_ttl = packet->ttl,
-		.ip_p = RSVP_IP_PROTOCOL,
+		.ip_p = protocol,
 		.ip_src = packet->src.ipaddr_v4,
 		.ip_dst = packet->dst.ipaddr_v4,
 	};
@@ -151,13 +153,13 @@ static void put_ipv4(struct rsvp_buf *out, const struct rsvp_packet *packet,
 	rsvp_put(out, ipv4_alert, options_len);
 }
 
-static void put_ipv6(struct rsvp_buf *out, const struct rsvp_packet *packet,
+static void put_ipv6(struct rsvp_buf *out, uint8_t protocol, const struct rsvp_packet *packet,
 		     const struct rsvp_fragment *fragment, size_t length)
 {
 	bool whole = rsvp_fragment_is_whole(fragment);
-	struct ip6_hbh options = { .ip6h_nxt = whole ? RSVP_IP_PROTOCOL : IPPROTO_FRAGMENT };
+	struct ip6_hbh options = { .ip6h_nxt = whole ? protocol : IPPROTO_FRAGMENT };
 	struct ip6_frag frag = {
-		.ip6f_nxt = RSVP_IP_PROTOCOL,
+		.ip6f_nxt = protocol,
 		.ip6f_offlg = htons(fragment->offset) | (fragment->more ? IP6F_MORE_FRAG : 0),
 		.ip6f_ident = htonl(fragment->id),
 	};
@@ -175,17 +177,18 @@ static void put_ipv6(struct rsvp_buf *out, const struct rsvp_packet *packet,
 	rsvp_put(out, &ip, sizeof(ip));
 	if (packet->router_alert) {
 		rsvp_put(out, &options, sizeof(options));
-		rsvp_put(out, ipv6_alert, sizeof(ipv6_alert));
+		rsvp_put(out, protocol == IPPROTO_UDP ? ipv6_oam_alert : ipv6_alert,
+			 sizeof(ipv6_alert));
 	}
 	if (!whole)
 		rsvp_put(out, &frag, sizeof(frag));
 }
 
-void rsvp_ip_put(struct rsvp_buf *out, const struct rsvp_packet *packet,
+void rsvp_ip_put(struct rsvp_buf *out, uint8_t protocol, const struct rsvp_packet *packet,
 		 const struct rsvp_fragment *fragment, size_t length)
 {
 	if (IS_IPADDR_V6(&packet->dst))
-		put_ipv6(out, packet, fragment, length);
+		put_ipv6(out, protocol, packet, fragment, length);
 	else
-		put_ipv4(out, packet, fragment, length);
+		put_ipv4(out, protocol, packet, fragment, length);
 }

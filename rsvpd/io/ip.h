@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The IPv4 and IPv6 headers of RSVP messages, and their fragments. */
+/* The IPv4 and IPv6 headers of RSVP messages and LSP pings, and their fragments. */
 #ifndef _FRR_RSVP_IP_H
 #define _FRR_RSVP_IP_H
 
 #include "rsvpd/core/env.h"
 
 #define RSVP_IP_PROTOCOL 46
+/* Values of IPv6's Router Alert (RFC 2711, RFC 7506) */
+#define RSVP_IP_ALERT_RSVP     1
+#define RSVP_IP_ALERT_MPLS_OAM 69
 /* IPv6, with a Router Alert and a fragment header */
 #define RSVP_IP_MAX_HEADER 56
 
@@ -28,10 +31,10 @@ enum rsvp_ip_result {
 };
 
 /* Fills in all of packet but via. */
-enum rsvp_ip_result rsvp_ip_read(struct rsvp_span bytes, struct rsvp_packet *packet,
-				 struct rsvp_fragment *fragment);
+enum rsvp_ip_result rsvp_ip_read(struct rsvp_span bytes, uint8_t protocol,
+				 struct rsvp_packet *packet, struct rsvp_fragment *fragment);
 /* Writes the headers for length bytes of packet's data. */
-void rsvp_ip_put(struct rsvp_buf *out, const struct rsvp_packet *packet,
+void rsvp_ip_put(struct rsvp_buf *out, uint8_t protocol, const struct rsvp_packet *packet,
 		 const struct rsvp_fragment *fragment, size_t length);
 
 /* reassembly.c */

@@ -18,7 +18,7 @@
 #include "lib/darr.h"
 #include "lib/lib_errors.h"
 
-#include "rsvpd/core/iface.h"
+#include "rsvpd/core/forward.h"
 #include "rsvpd/io/socket.h"
 
 #ifndef IPV6_ROUTER_ALERT_ISOLATE
@@ -114,12 +114,27 @@ static struct sink {
 	int ipv6_fd;
 } * sinks;
 
-static struct rsvp_span strip_labels(struct rsvp_span bytes)
+static bool label_ends_here(mpls_label_t label)
 {
-	while (bytes.len >= sizeof(mpls_lse_t))
-		if (rsvp_take(&bytes, sizeof(mpls_lse_t)).data[2] & 1)
-			break;
-	return bytes;
+	struct rsvp_entry key = { .te.key = { MPLS_TE_KEY_LABEL, label } };
+	const struct rsvp_entry *entry = rsvp_entries_find(&rsvpd->entries, &key);
+
+	return label == MPLS_LABEL_IPV4_EXPLICIT_NULL || label == MPLS_LABEL_IPV6_EXPLICIT_NULL ||
+	       (entry && entry->te.local);
+}
+
+/* False for any other label: under it may be a VPN's packet, whose addresses are not ours. */
+static bool strip_labels(struct rsvp_span *bytes)
+{
+	while (bytes->len >= sizeof(mpls_lse_t)) {
+		uint32_t lse = rsvp_get32(bytes);
+
+		if (!label_ends_here(MPLS_LABEL_VALUE(lse)))
+			return false;
+		if (MPLS_LABEL_BOS(lse))
+			return true;
+	}
+	return false;
 }
 
 static bool is_for_us(const struct rsvp_packet *packet, bool labelled)
@@ -138,7 +153,9 @@ static void receive(const struct sockaddr_ll *from, struct rsvp_span bytes)
 
 	if (from->sll_pkttype != PACKET_HOST || (iface && iface->link.loopback))
 		return;
-	result = rsvp_ip_read(labelled ? strip_labels(bytes) : bytes, &packet, &fragment);
+	if (labelled && !strip_labels(&bytes))
+		return;
+	result = rsvp_ip_read(bytes, RSVP_IP_PROTOCOL, &packet, &fragment);
 	if (result == RSVP_IP_MALFORMED)
 		rsvpd->stats.dropped[RSVP_DROP_BAD_IP_HEADER]++;
 	if (result != RSVP_IP_OK || !is_for_us(&packet, labelled))

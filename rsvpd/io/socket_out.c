@@ -98,7 +98,7 @@ static bool send_part(struct way *way, const struct rsvp_packet *packet,
 
 		rsvp_put(&header, &lse, sizeof(lse));
 	}
-	rsvp_ip_put(&header, packet, fragment, length);
+	rsvp_ip_put(&header, RSVP_IP_PROTOCOL, packet, fragment, length);
 
 	parts[0] = (struct iovec){ header.data, header.len };
 	parts[1] = (struct iovec){ (void *)(packet->data.data + fragment->offset), length };

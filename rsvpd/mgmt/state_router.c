@@ -114,5 +114,8 @@ struct json_object *rsvp_describe_statistics(void)
 	group = rsvp_json_object(json, "events");
 	for (enum rsvp_event event = 0; event < RSVP_EVENT_COUNT; event++)
 		add_count(group, rsvp_json_key(rsvp_event_name(event), key), stats->events[event]);
+	group = rsvp_json_object(json, "lspPing");
+	for (enum rsvp_echo_stat stat = 0; stat < RSVP_ECHO_STAT_COUNT; stat++)
+		add_count(group, rsvp_json_key(rsvp_echo_stat_name(stat), key), stats->echo[stat]);
 	return json;
 }

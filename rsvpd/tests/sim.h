@@ -189,6 +189,8 @@ const char *sim_trace(struct sim *sim, const char *from, const char *address);
 void sim_probe(struct sim *sim, const char *from, const char *address);
 bool sim_probe_arrives(struct sim *sim);
 size_t sim_entries(struct sim_node *node);
+/* The hop that an entry uses now, with no ifindex if it is local.  NULL: no such entry. */
+struct mpls_te_hop *sim_entry_hop(struct sim_node *node, enum mpls_te_key_type type, uint32_t id);
 const struct mpls_te_entry *sim_tunnel_entry(struct sim_node *node);
 const char *sim_bound_interface(struct sim_node *node);
 

@@ -322,6 +322,16 @@ size_t sim_entries(struct sim_node *node)
 	return node->zebra->n_entries;
 }
 
+struct mpls_te_hop *sim_entry_hop(struct sim_node *node, enum mpls_te_key_type type, uint32_t id)
+{
+	struct entry *entry = entry_find(node->zebra, type, id);
+
+	if (!entry)
+		return NULL;
+	return node->zebra->groups[entry->leg.group].switched ? &entry->leg.backup
+							      : &entry->leg.primary;
+}
+
 const struct mpls_te_entry *sim_tunnel_entry(struct sim_node *node)
 {
 	for (size_t i = 0; i < node->zebra->n_entries; i++)

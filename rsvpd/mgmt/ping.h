@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#ifndef _FRR_RSVP_MGMT_PING_H
+#define _FRR_RSVP_MGMT_PING_H
+
+void rsvp_ping_cli_init(void);
+/* Ends those that are running. */
+void rsvp_ping_cli_fini(void);
+
+#endif /* _FRR_RSVP_MGMT_PING_H */
