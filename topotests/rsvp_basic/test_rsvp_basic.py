@@ -32,7 +32,9 @@ both_families = pytest.mark.parametrize("family", ["ipv4", "ipv6"])
 def topology():
     net = Topology("src-r1-r2-r4 r1-r3-r4 r2-r3", hosts=["src"], mpls_bpf=True, ipv6=True)
     net.enable_rsvp()
-    net["r4"].commands += [f"ip address add {address} dev lo" for address in (TARGET, TARGET6)]
+    net["r4"].commands += [f"ip address add {TARGET} dev lo"]
+    # On the loopback it could become the IPv6 router id.
+    net["r4"].commands += [f"ip address add {TARGET6} dev to-r3 nodad"]
     return net
 
 

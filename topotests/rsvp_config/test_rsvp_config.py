@@ -281,4 +281,4 @@ def test_debugging(lab, r1):
     wait_for(lambda: "tunnel logged" in r1.log("rsvpd") and "Resv" in r1.log("rsvpd"), "the log")
     r1.configure("\n".join(f"no debug rsvp {kind}" for kind in kinds))
     assert "debug rsvp" not in r1.running_config()
-    assert "is on" not in r1.vtysh("show debugging rsvp")
+    assert "is on" not in r1.vtysh("show debugging")
