@@ -24,8 +24,7 @@ int rsvp_cli_set(struct vty *vty, const char *xpath, const char *value)
 
 int rsvp_cli_set_rate(struct vty *vty, const char *xpath, const char *rate)
 {
-	/* When mgmtd reads a file, the value is used after the command has returned. */
-	static char number[RSVP_RATE_LEN];
+	char number[RSVP_RATE_LEN];
 	const char *problem;
 	uint64_t bits;
 
@@ -241,7 +240,6 @@ static struct cmd_node rsvp_node = {
 	.node = RSVP_NODE,
 	.parent_node = CONFIG_NODE,
 	.prompt = "%s(config-rsvp)# ",
-	.config_write = rsvp_cli_write,
 };
 
 static struct cmd_node path_node = {

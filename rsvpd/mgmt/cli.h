@@ -18,8 +18,6 @@
 
 extern const struct frr_yang_module_info frr_rsvpd_cli_info;
 
-int rsvp_cli_write(struct vty *vty);
-
 /* cli.c */
 
 void rsvp_cli_init(void);

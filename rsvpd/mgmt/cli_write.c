@@ -158,15 +158,6 @@ static int compare_keys(const struct lyd_node *a, const struct lyd_node *b)
 	return strverscmp(lyd_get_value(lyd_child(a)), lyd_get_value(lyd_child(b)));
 }
 
-int rsvp_cli_write(struct vty *vty)
-{
-	const struct lyd_node *router = yang_dnode_get(running_config->dnode, RSVP_XPATH);
-
-	if (router)
-		nb_cli_show_dnode_cmds(vty, router, false);
-	return router != NULL;
-}
-
 #define INTERFACE "/frr-interface:lib/interface/frr-rsvpd:rsvp"
 #define TUNNEL	  RSVP_XPATH "/tunnel"
 
@@ -218,6 +209,7 @@ const struct frr_yang_module_info frr_rsvpd_cli_info = {
 		LINES(TUNNEL "/route", write_route),
 		LINE(TUNNEL "/bind-interface", write_leaf),
 		LINE(TUNNEL "/install-destination", write_flag),
+		LINE(TUNNEL "/ldp-tunneling", write_flag),
 		LINE(TUNNEL "/admin-state", write_shutdown),
 		{ .xpath = NULL },
 	},
