@@ -20,6 +20,7 @@ TARGET = "192.0.2.1"
 TCP_RUNS, TCP_SECONDS = 5, 2
 ENTRIES = 100_000
 FAILURES = 10
+IDLE_SECONDS = 4
 
 
 def topology() -> Topology:
@@ -71,13 +72,17 @@ def add_late_link(lab: Lab, plr: Client) -> None:
     plr.set({**leg, "backup": plr.hop("alt", 300, 200)}, label=100)
 
 
-def outage_ms(lab: Lab, plr: Client, near: str, far: str) -> float:
+def use_primary(plr: Client, near: str) -> None:
     def on_primary() -> bool:
         plr.request("group", group=1, interface=near, switched=False)
         plr.sync()
         return not plr.router.json("show mpls bpf group json")["1"]["switched"]
 
     wait_for(on_primary, "the group to go back")
+
+
+def outage_ms(lab: Lab, plr: Client, near: str, far: str) -> float:
+    use_primary(plr, near)
     with Stream(lab.nodes["src"], TARGET, lab["tail"], interval_ms=0.1, realtime=True) as stream:
         stream.wait_flowing()
         lab["tail"].run(f"ip link set {far} down")
@@ -85,6 +90,15 @@ def outage_ms(lab: Lab, plr: Client, near: str, far: str) -> float:
         stream.wait_flowing()
     lab["tail"].run(f"ip link set {far} up")
     return stream.delivery().outage_ms
+
+
+def measure_polling(report: Report, plr: Client) -> None:
+    use_primary(plr, "late")
+    time.sleep(1)
+    cpu = cpu_seconds(plr.router, "zebra")
+    time.sleep(IDLE_SECONDS)
+    cpu = cpu_seconds(plr.router, "zebra") - cpu
+    report.add("zebra at rest, polling one link", 100 * cpu / IDLE_SECONDS, "% of a core")
 
 
 def main() -> None:
@@ -109,6 +123,7 @@ def main() -> None:
         add_late_link(lab, plr)
         outages = [outage_ms(lab, plr, "late", "late") for _ in range(FAILURES)]
         report.add("outage, carrier loss found by polling", outages, "ms", at_most=10)
+        measure_polling(report, plr)
     report.finish()
 
 
