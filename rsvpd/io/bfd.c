@@ -10,7 +10,7 @@
 static void status_changed(struct bfd_session_params *session,
 			   const struct bfd_session_status *status, void *nbr)
 {
-	/* RFC 5882 section 3.2: an administrative shutdown says nothing about the link. */
+	/* An administrative shutdown says nothing about the link. */
 	if (status->state == BSS_UP)
 		rsvp_bfd_report(nbr, RSVP_LIVENESS_UP);
 	else
@@ -45,6 +45,10 @@ void rsvp_bfd_session(void *arg, struct rsvp_nbr *nbr, bool on)
 	bfd_sess_set_interface(session, nbr->iface->name);
 	bfd_sess_set_profile(session, profile[0] ? profile : NULL);
 	bfd_sess_install(session);
+
+	/* It has been up all along, if it was turned off only a moment ago. */
+	if (nbr->detect.bfd.state == RSVP_LIVENESS_INIT && bfd_sess_status(session) == BSS_UP)
+		nbr->detect.bfd.state = RSVP_LIVENESS_UP;
 }
 
 void rsvp_bfd_zebra_connected(void)

@@ -11,6 +11,8 @@
 #define VERDICT_MS (5 * 60 * 1000ULL)
 /* Ample for a BFD session to come up over a link that works. */
 #define DOUBT_MS 10000
+/* The other end takes the end of a session for a failure, so time is left to configure it too. */
+#define LINGER_MS 60000
 
 const char *rsvp_liveness_name(enum rsvp_liveness state)
 {
@@ -84,15 +86,27 @@ void rsvp_bfd_doubt(struct rsvp_nbr *nbr, bool answered)
 		bfd->state = RSVP_LIVENESS_INIT;
 }
 
+static void end_session(struct rsvp *r, struct rsvp_timer *timer)
+{
+	rsvp_timer_stop(r, timer);
+	r->env->bfd(r->env_arg, container_of(timer, struct rsvp_nbr, detect.bfd.linger_timer), false);
+}
+
 static void set_bfd(struct rsvp_nbr *nbr, bool on)
 {
 	struct rsvp_bfd *bfd = &nbr->detect.bfd;
+	struct rsvp *r = nbr->r;
 
-	if (bfd->state == RSVP_LIVENESS_OFF && !on)
-		return;
-	if (bfd->state == RSVP_LIVENESS_OFF || !on)
-		bfd->state = on ? RSVP_LIVENESS_INIT : RSVP_LIVENESS_OFF;
-	nbr->r->env->bfd(nbr->r->env_arg, nbr, on);
+	if (on) {
+		if (bfd->state == RSVP_LIVENESS_OFF)
+			bfd->state = RSVP_LIVENESS_INIT;
+		rsvp_timer_stop(r, &bfd->linger_timer);
+		r->env->bfd(r->env_arg, nbr, true);
+	} else if (bfd->state != RSVP_LIVENESS_OFF) {
+		rsvp_timer_start(r, &bfd->linger_timer,
+				 bfd->state == RSVP_LIVENESS_UP ? LINGER_MS : 0, end_session);
+		bfd->state = RSVP_LIVENESS_OFF;
+	}
 }
 
 void rsvp_detect_review(struct rsvp_nbr *nbr)
@@ -108,5 +122,7 @@ void rsvp_detect_stop(struct rsvp_nbr *nbr)
 {
 	rsvp_hello_set_interval(nbr, 0);
 	set_bfd(nbr, false);
+	if (rsvp_timer_running(&nbr->detect.bfd.linger_timer))
+		end_session(nbr->r, &nbr->detect.bfd.linger_timer);
 	rsvp_timer_stop(nbr->r, &nbr->detect.verdict_timer);
 }

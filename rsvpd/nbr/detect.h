@@ -39,6 +39,8 @@ struct rsvp_bfd {
 	enum rsvp_liveness state;
 	/* While DOWN, since when Hellos have been answered; or 0 */
 	uint64_t doubted_since;
+	/* While OFF, runs until the session is really ended. */
+	struct rsvp_timer linger_timer;
 	/* For env->bfd() to use. */
 	void *session;
 };

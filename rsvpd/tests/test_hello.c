@@ -288,6 +288,18 @@ static void test_bfd(void **state)
 		assert_trace(sim, "a", "a b c d");
 	}
 	assert_int_equal(port->node->bfd_sessions, 0);
+
+	/* A session that is up outlasts its configuration, and is no longer listened to. */
+	for (int on = 1; on >= 0; on--) {
+		port->config.bfd = on;
+		sim_port_update(port);
+		rsvp_bfd_report(nbr, on ? RSVP_LIVENESS_UP : RSVP_LIVENESS_DOWN);
+	}
+	sim_run(sim, 59 * SECONDS);
+	assert_false(nbr->down);
+	assert_int_equal(port->node->bfd_sessions, 1);
+	sim_run(sim, 2 * SECONDS);
+	assert_int_equal(port->node->bfd_sessions, 0);
 	sim_free(sim);
 }
 
