@@ -37,7 +37,7 @@ static bool summarized(const struct rsvp_tx *tx)
 /* RFC 2961 section 6 */
 static uint64_t backoff(const struct rsvp_tx *tx)
 {
-	return (uint64_t)FIRST_RETRY_MS << (tx->unacked - 1);
+	return ((uint64_t)FIRST_RETRY_MS << tx->unacked) / 2;
 }
 
 static void schedule(struct rsvp_tx *tx)

@@ -89,7 +89,8 @@ void rsvp_bfd_doubt(struct rsvp_nbr *nbr, bool answered)
 static void end_session(struct rsvp *r, struct rsvp_timer *timer)
 {
 	rsvp_timer_stop(r, timer);
-	r->env->bfd(r->env_arg, container_of(timer, struct rsvp_nbr, detect.bfd.linger_timer), false);
+	r->env->bfd(r->env_arg, container_of(timer, struct rsvp_nbr, detect.bfd.linger_timer),
+		    false);
 }
 
 static void set_bfd(struct rsvp_nbr *nbr, bool on)
