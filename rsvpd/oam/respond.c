@@ -189,8 +189,11 @@ static bool arrived_as_mapped(const struct exchange *x)
 	for (size_t i = 0; i < map->n_labels; i++) {
 		mpls_label_t label = MPLS_LABEL_VALUE(map->labels[i]);
 
-		if (label != MPLS_LABEL_IMPLICIT_NULL && (!depth || label != label_at(x, depth--)))
+		if (label == MPLS_LABEL_IMPLICIT_NULL)
+			continue;
+		if (!depth || label != label_at(x, depth))
 			return false;
+		depth--;
 	}
 	return !depth || !map->n_labels;
 }
