@@ -253,13 +253,11 @@ void rsvp_iface_review(struct rsvp_iface *iface)
 		iface_free(iface);
 }
 
+/* The lowest, so that it does not depend on the order in which addresses came. */
 static void choose_router_id6(struct rsvp_iface *loopback)
 {
 	struct ipaddr *id = &loopback->r->router_id6;
 
-	/* Keep the one we have while it lasts: a change re-signals every IPv6 tunnel. */
-	if (rsvp_addr_is_ours(loopback->r, id))
-		return;
 	*id = (struct ipaddr){};
 	for (size_t i = 0; i < loopback->n_addrs; i++) {
 		const struct ipaddr *addr = &loopback->addrs[i].addr.local;
