@@ -52,6 +52,8 @@ struct rsvp_tunnel_config {
 	const struct rsvp_tunnel_route *routes;
 	size_t n_routes;
 	bool install_destination;
+	/* Implies install_destination. */
+	bool ldp_tunneling;
 	/* Empty for none */
 	char bind_interface[IFNAMSIZ];
 };

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * What goes into configured tunnels: prefixes, and a bound interface.  Several
- * tunnels may name a prefix.  It goes into the first, by name, that is up.
+ * tunnels may name a prefix.  It goes into the first, by name, that is up;
+ * those with ldp-tunneling come before the others.
  */
 #include <zebra.h>
 
@@ -13,7 +14,9 @@ DEFINE_MTYPE_STATIC(RSVPD, STEER, "RSVP steered prefixes");
 static struct rsvp_steer *winner(struct rsvp_head *head, const struct prefix *prefix)
 {
 	static const struct rsvp_user_tunnel before_all;
-	struct rsvp_steer key = { .owner = &before_all, .route.prefix = *prefix };
+	struct rsvp_steer key = { .owner = &before_all,
+				  .route.prefix = *prefix,
+				  .ldp_tail.ipa_type = IPADDR_V4 };
 	struct rsvp_steer *steer = rsvp_steers_find_gteq(&head->steers, &key);
 
 	return steer && prefix_same(&steer->route.prefix, prefix) ? steer : NULL;
@@ -36,6 +39,7 @@ static void tell_zebra(struct rsvp *r, const struct prefix *prefix)
 					  .prefix = *prefix,
 					  .tunnel = steer->owner->tunnel.entry->te.key.id,
 					  .inner_label = steer->route.label,
+					  .ldp_tail = steer->ldp_tail,
 				  });
 	else
 		r->env->route_delete(r->env_arg, prefix);
@@ -46,6 +50,8 @@ static void claim(struct rsvp_user_tunnel *user, const struct rsvp_tunnel_route 
 	struct rsvp_steer *steer = &user->steers[user->n_steers];
 
 	*steer = (struct rsvp_steer){ .owner = user, .route = *route };
+	if (user->config.ldp_tunneling)
+		steer->ldp_tail = rsvp_tunnel_lsp(&user->tunnel)->session->id.dest;
 	if (!rsvp_steers_add(&user->tunnel.r->head->steers, steer))
 		user->n_steers++;
 }
@@ -66,7 +72,7 @@ static void set_claims(struct rsvp_user_tunnel *user, const struct rsvp_lsp *lsp
 
 	for (size_t i = 0; lsp && i < config->n_routes; i++)
 		claim(user, &config->routes[i]);
-	if (lsp && config->install_destination)
+	if (lsp && (config->install_destination || config->ldp_tunneling))
 		claim(user, &(struct rsvp_tunnel_route){ rsvp_addr_prefix(&lsp->session->id.dest),
 							 MPLS_LABEL_NONE });
 

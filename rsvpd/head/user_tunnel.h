@@ -34,11 +34,13 @@ struct rsvp_user_tunnel {
 	const char *bind_error;
 };
 
-/* An up tunnel's claim to a prefix.  Of several, the first by name has it. */
+/* An up tunnel's claim to a prefix.  Of several, the first in this order has it. */
 struct rsvp_steer {
 	struct rsvp_steers_item item;
 	const struct rsvp_user_tunnel *owner;
 	struct rsvp_tunnel_route route;
+	/* No family unless the tunnel carries LDP. */
+	struct ipaddr ldp_tail;
 };
 
 static inline int rsvp_user_tunnel_cmp(const struct rsvp_user_tunnel *a,
@@ -57,6 +59,9 @@ static inline int rsvp_steer_cmp(const struct rsvp_steer *a, const struct rsvp_s
 {
 	int cmp = prefix_cmp(&a->route.prefix, &b->route.prefix);
 
+	/* A tunnel without LDP would cut the prefix's LDP LSP. */
+	if (!cmp)
+		cmp = IS_IPADDR_NONE(&a->ldp_tail) - IS_IPADDR_NONE(&b->ldp_tail);
 	return cmp ? cmp : rsvp_user_tunnel_cmp(a->owner, b->owner);
 }
 

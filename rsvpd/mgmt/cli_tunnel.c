@@ -223,6 +223,14 @@ DEFPY_YANG(rsvp_tunnel_install_destination, rsvp_tunnel_install_destination_cmd,
 	return set_flag(vty, "./install-destination", !no);
 }
 
+DEFPY_YANG(rsvp_tunnel_ldp_tunneling, rsvp_tunnel_ldp_tunneling_cmd,
+	   "[no] ldp-tunneling",
+	   NO_STR
+	   "Carry LDP's LSPs, by a targeted session with the destination\n")
+{
+	return set_flag(vty, "./ldp-tunneling", !no);
+}
+
 DEFPY_YANG(rsvp_tunnel_bind_interface, rsvp_tunnel_bind_interface_cmd,
 	   "[no] bind-interface ![NAME$name]",
 	   NO_STR
@@ -272,5 +280,6 @@ void rsvp_cli_tunnel_init(void)
 	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_route_cmd);
 	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_install_destination_cmd);
 	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_bind_interface_cmd);
+	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_ldp_tunneling_cmd);
 	install_element(RSVP_TUNNEL_NODE, &rsvp_tunnel_shutdown_cmd);
 }

@@ -128,8 +128,7 @@ void rsvp_nb_path_apply(struct nb_cb_apply_finish_args *args)
 	struct rsvp_path_config config = {};
 	const struct lyd_node *entry;
 
-	each_entry(args->dnode, "hop", entry)
-	{
+	each_entry (args->dnode, "hop", entry) {
 		if (config.n_hops < RSVP_MAX_HOPS)
 			hops[config.n_hops++] = (struct numbered_hop){
 				.index = yang_dnode_get_uint32(entry, "index"),
@@ -141,8 +140,7 @@ void rsvp_nb_path_apply(struct nb_cb_apply_finish_args *args)
 	for (size_t i = 0; i < config.n_hops; i++)
 		config.hops[i] = hops[i].waypoint;
 
-	each_entry(args->dnode, "exclude", entry)
-	{
+	each_entry (args->dnode, "exclude", entry) {
 		if (config.n_excluded < RSVP_MAX_HOPS)
 			config.excluded[config.n_excluded++] = addr_at(entry, ".");
 	}
@@ -162,8 +160,7 @@ static uint32_t affinity_bits(const struct lyd_node *tunnel, const char *kind,
 	const struct lyd_node *entry, *position;
 	uint32_t bits = 0;
 
-	each_entry(yang_dnode_getf(tunnel, "affinities/%s", kind), "name", entry)
-	{
+	each_entry (yang_dnode_getf(tunnel, "affinities/%s", kind), "name", entry) {
 		const char *name = lyd_get_value(entry);
 
 		position =
@@ -212,8 +209,7 @@ static struct rsvp_tunnel_route *read_routes(const struct lyd_node *dnode)
 	struct rsvp_tunnel_route *routes = NULL, *route;
 	const struct lyd_node *entry;
 
-	each_entry(dnode, "route", entry)
-	{
+	each_entry (dnode, "route", entry) {
 		route = darr_appendz(routes);
 		yang_dnode_get_prefix(&route->prefix, entry, "prefix");
 		route->label = yang_dnode_exists(entry, "label")
@@ -239,6 +235,7 @@ static void apply_tunnel(const struct lyd_node *dnode)
 	config.routes = routes;
 	config.n_routes = darr_len(routes);
 	config.install_destination = yang_dnode_get_bool(dnode, "install-destination");
+	config.ldp_tunneling = yang_dnode_get_bool(dnode, "ldp-tunneling");
 	copy_text(config.bind_interface, sizeof(config.bind_interface), dnode, "bind-interface");
 
 	rsvp_tunnel_configure(rsvpd, text_at(dnode, "name"), &config);
@@ -262,8 +259,7 @@ void rsvp_nb_affinity_maps_apply(struct nb_cb_apply_finish_args *args)
 {
 	const struct lyd_node *tunnel;
 
-	each_entry(yang_dnode_get(args->dnode, "/frr-rsvpd:rsvp"), "tunnel", tunnel)
-	{
+	each_entry (yang_dnode_get(args->dnode, "/frr-rsvpd:rsvp"), "tunnel", tunnel) {
 		apply_tunnel(tunnel);
 	}
 }

@@ -56,6 +56,7 @@ static const struct view tunnel_view = {
 		{ "  Protection: {protection} (at this router: {localProtection})" },
 		{ "    {prefix}[, label {label}][{active?, active}]", "routes", "  Routes:" },
 		{ "  Interface: {bindInterface}[, not created: {bindError}]" },
+		{ "  {ldpTunneling?LDP tunneling is on}" },
 		{ "  Traffic: {counters.packets} packets, {counters.bytes} bytes, {counters.drops} dropped" },
 		{ "  Signaling state: {signalingState}; times up: {timesUp}; replacements: {replacements}" },
 		{ "    {secondsAgo:time} ago: {text}", "history", "  History:" },

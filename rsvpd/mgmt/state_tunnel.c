@@ -85,7 +85,8 @@ static void describe_steering(struct json_object *json, const struct rsvp_user_t
 {
 	const struct rsvp_tunnel_config *config = &user->config;
 	struct json_object *routes = rsvp_json_array(json, "routes");
-	bool add_destination = config->install_destination && !IS_IPADDR_NONE(&config->dest);
+	bool add_destination = (config->install_destination || config->ldp_tunneling) &&
+			       !IS_IPADDR_NONE(&config->dest);
 	struct rsvp_tunnel_route destination = { .label = MPLS_LABEL_NONE };
 
 	if (add_destination)
@@ -99,6 +100,7 @@ static void describe_steering(struct json_object *json, const struct rsvp_user_t
 
 	rsvp_json_text(json, "bindInterface", config->bind_interface);
 	rsvp_json_text(json, "bindError", user->bind_error);
+	json_object_boolean_add(json, "ldpTunneling", config->ldp_tunneling);
 }
 
 static void describe_history(struct json_object *array, const struct rsvp_tunnel *tunnel)

@@ -193,6 +193,26 @@ static void test_prefix_takes_the_first_tunnel_that_is_up(void **state)
 	sim_free(sim);
 }
 
+static void test_tunnel_with_ldp_comes_first(void **state)
+{
+	struct sim *sim = sim_new(NETWORK, 1);
+	struct rsvp_tunnel_config first = sim_tunnel_to(sim, "c"), second = sim_tunnel_to(sim, "e");
+
+	sim_tunnel(sim, "a", "t1", &first);
+	sim_probe(sim, "a", CUSTOMER);
+	second.ldp_tunneling = true;
+	sim_tunnel(sim, "a", "t2", &second);
+	assert_trace(sim, "a", "a b c e");
+	assert_string_equal(sim_trace(sim, "a", "10.255.0.4"), "a b c e");
+
+	second.ldp_tunneling = false;
+	sim_tunnel(sim, "a", "t2", &second);
+	assert_trace(sim, "a", "a b c");
+	assert_string_equal(sim_trace(sim, "a", "10.255.0.4"), "a lost");
+	assert_int_equal(sim->probes_lost, 0);
+	sim_free(sim);
+}
+
 #define MANY 600
 
 static void configure_many(struct sim *sim, bool backwards, uint16_t ids[MANY])
@@ -250,6 +270,7 @@ int main(void)
 		cmocka_unit_test(test_change_that_cannot_be_made_keeps_the_lsp),
 		cmocka_unit_test(test_change_of_routes_signals_nothing),
 		cmocka_unit_test(test_prefix_takes_the_first_tunnel_that_is_up),
+		cmocka_unit_test(test_tunnel_with_ldp_comes_first),
 		cmocka_unit_test(test_ids_are_unique_and_survive_a_restart),
 	};
 
