@@ -95,7 +95,6 @@ def te(lab):
     wait_for(lambda: "rsvp" not in lab["pe1"].vtysh("show ip route json"), "routes to go")
 
 
-@pytest.mark.vm_lane
 def test_ldp_works_beside_a_tunnel(lab, te):
     pe2, ce2 = lab["pe2"], lab.nodes["ce2"]
     label = ldp_label(lab["pe1"], pe2)

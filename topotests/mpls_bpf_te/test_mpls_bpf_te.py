@@ -23,17 +23,12 @@ TARGET6 = "2001:db8:aaaa::1"
 
 ON_BACKUP = {"nexthops": [{"outLabelStack": [300, 200]}]}
 
-IN_VM_LANE = ("test_entries_show_in_zebras_tables", "test_carrier_loss_switches_the_group")
-
 
 def pytest_generate_tests(metafunc):
     """Run each test on both planes, unless it asks for the module."""
-    marks = [pytest.mark.kernel_mpls]
-    if metafunc.function.__name__ in IN_VM_LANE:
-        marks.append(pytest.mark.vm_lane)
     planes = ["bpf"]
     if "module" not in metafunc.fixturenames:
-        planes.append(pytest.param("kernel", marks=marks))
+        planes.append(pytest.param("kernel", marks=pytest.mark.kernel_mpls))
     metafunc.parametrize("lab", planes, indirect=True, scope="module")
 
 
