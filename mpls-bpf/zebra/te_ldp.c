@@ -264,7 +264,8 @@ void zebra_mpls_te_redistribute(const struct zserv *client, struct zapi_route *r
 	nexthop->type = route->prefix.family == AF_INET ? NEXTHOP_TYPE_IPV4 : NEXTHOP_TYPE_IPV6;
 	carrier = carrier_find(&route->prefix);
 	if (carries(carrier))
-		memcpy(&nexthop->gate, &carrier->spec.ldp_tail.ip, sizeof(carrier->spec.ldp_tail.ip));
+		memcpy(&nexthop->gate, &carrier->spec.ldp_tail.ip,
+		       sizeof(carrier->spec.ldp_tail.ip));
 }
 
 /* The FEC's own steered route, or that of the tail for a route that resolves over it. */

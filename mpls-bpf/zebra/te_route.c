@@ -220,10 +220,9 @@ static void leave_tunnel(struct route *route)
 void te_route_add(const struct mpls_te_route *spec)
 {
 	struct route *route = route_find(&spec->prefix);
-	bool changed = route &&
-		       (route->spec.tunnel != spec->tunnel ||
-			route->spec.inner_label != spec->inner_label ||
-			ipaddr_cmp(&route->spec.ldp_tail, &spec->ldp_tail));
+	bool changed = route && (route->spec.tunnel != spec->tunnel ||
+				 route->spec.inner_label != spec->inner_label ||
+				 ipaddr_cmp(&route->spec.ldp_tail, &spec->ldp_tail));
 
 	if (route) {
 		leave_tunnel(route);
