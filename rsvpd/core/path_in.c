@@ -199,6 +199,18 @@ void rsvp_path_receive(const struct rsvp_input *in)
 	}
 }
 
+/*
+ * The tear of a repaired LSP comes through the bypass alone.  Left to time out,
+ * the state of its lost previous hop would hold a label and bandwidth for minutes.
+ */
+static void drop_bypassed_upstreams(struct rsvp_lsp *lsp)
+{
+	struct rsvp_upstream *up;
+
+	frr_each (rsvp_upstreams, &lsp->upstreams, up)
+		up->gone |= up->cut_off && !up->backup;
+}
+
 void rsvp_path_tear_receive(const struct rsvp_input *in)
 {
 	enum rsvp_drop why = RSVP_DROP_MISSING_OBJECT;
@@ -214,5 +226,7 @@ void rsvp_path_tear_receive(const struct rsvp_input *in)
 	}
 	rsvp_tear_remember(up->lsp, in->msg);
 	up->gone = true;
+	if (up->backup && !up->nbr->iface)
+		drop_bypassed_upstreams(up->lsp);
 	rsvp_lsp_touch(up->lsp);
 }

@@ -145,9 +145,9 @@ static void test_path_through_the_bypass(void **state)
 	assert_int_equal(msg.flows[0].label, sim_lsp(sim, "d")->label);
 	assert_int_equal(sim_lsps(sim, "e"), 1);
 
-	/* The teardown takes the bypass too, once the merge point's own state has lapsed. */
-	sim_run(sim, 200 * SECONDS);
+	/* The teardown takes the bypass too, and ends what the merge point had from c. */
 	sim_tunnel(sim, "a", "t", NULL);
+	assert_int_equal(sim_lsps(sim, "e"), 0);
 	sim_assert_clean(sim);
 	sim_free(sim);
 }
