@@ -10,6 +10,8 @@ enum rsvp_tunnel_input {
 	RSVP_INPUT_STOP,
 	RSVP_INPUT_CLEAR,
 	RSVP_INPUT_START,
+	/* It has failed so soon that the one before it is still there. */
+	RSVP_INPUT_REPLACEMENT_FAILED,
 	RSVP_INPUT_CURRENT_FAILED,
 	/* The network asks for the current LSP to be moved. */
 	RSVP_INPUT_MOVE,

@@ -117,6 +117,19 @@ static void act_current_failed(struct rsvp_tunnel *tunnel)
 	back_off(tunnel);
 }
 
+static void act_go_back(struct rsvp_tunnel *tunnel)
+{
+	rsvp_attempt_free(&tunnel->current);
+	tunnel->current = tunnel->retired;
+	tunnel->retired = NULL;
+	rsvp_timer_stop(tunnel->r, &tunnel->current->timer);
+	rsvp_tunnel_log(tunnel, "back on LSP %u: %s", tunnel->current->lsp->sender.lsp_id,
+			tunnel->reason);
+	tunnel->replacements++;
+	tunnel->outdated = true;
+	back_off(tunnel);
+}
+
 static void act_move(struct rsvp_tunnel *tunnel)
 {
 	tunnel->failures = 0;
@@ -181,6 +194,7 @@ static const struct transition {
 	{ IN(UP),			RSVP_INPUT_MOVE,		act_move,		RSVP_TUNNEL_REPLACING },
 	{ IN(UP),			RSVP_INPUT_REOPTIMIZE,		act_reoptimize,		RSVP_TUNNEL_REPLACING },
 	{ IN(UP),			RSVP_INPUT_NUDGE,		act_use_ted,		RSVP_TUNNEL_REPLACING },
+	{ UP,				RSVP_INPUT_REPLACEMENT_FAILED,	act_go_back,		RSVP_TUNNEL_STALE },
 	{ IN(UP) | IN(STALE),		RSVP_INPUT_CURRENT_FAILED,	act_current_failed,	RSVP_TUNNEL_BACKOFF },
 
 	{ IN(STALE),			RSVP_INPUT_RETRY,		act_signal,		RSVP_TUNNEL_REPLACING },
@@ -228,7 +242,8 @@ static enum rsvp_tunnel_input current_input(struct rsvp_tunnel *tunnel)
 	if (!current || !rsvp_attempt_review(current))
 		return RSVP_INPUT_NONE;
 	if (current->failed)
-		return RSVP_INPUT_CURRENT_FAILED;
+		return tunnel->retired && tunnel->retired->lsp ? RSVP_INPUT_REPLACEMENT_FAILED
+							       : RSVP_INPUT_CURRENT_FAILED;
 	/* The RRO tells of a repair even if the PathErr is lost, and alone tells of its end. */
 	if (current->repaired && !was_repaired)
 		return RSVP_INPUT_MOVE;

@@ -152,6 +152,28 @@ static void test_change_that_cannot_be_made_keeps_the_lsp(void **state)
 	sim_free(sim);
 }
 
+static void test_goes_back_if_the_replacement_fails_at_once(void **state)
+{
+	struct sim *sim = sim_new(NETWORK, 1);
+	struct rsvp_tunnel_config config = sim_tunnel_to(sim, "e");
+	struct rsvp_tunnel *tunnel = sim_tunnel(sim, "a", "t", &config);
+
+	sim_path(sim, "a", "p", "b d g e");
+	strlcpy(config.path, "p", sizeof(config.path));
+	rsvp_tunnel_configure(tunnel->r, "t", &config);
+	sim_run(sim, 100);
+	assert_trace(sim, "a", "a b d g e");
+
+	sim_carrier(sim, "d", "g", false);
+	sim_run(sim, 5 * SECONDS);
+	assert_trace(sim, "a", "a b c e");
+	sim_carrier(sim, "d", "g", true);
+	sim_run(sim, 20 * SECONDS);
+	assert_trace(sim, "a", "a b d g e");
+	assert_int_equal(tunnel->times_up, 1);
+	sim_free(sim);
+}
+
 static void test_change_of_routes_signals_nothing(void **state)
 {
 	struct sim *sim = sim_new(NETWORK, 1);
@@ -268,6 +290,7 @@ int main(void)
 		cmocka_unit_test(test_make_before_break),
 		cmocka_unit_test(test_one_resv_names_both_lsps),
 		cmocka_unit_test(test_change_that_cannot_be_made_keeps_the_lsp),
+		cmocka_unit_test(test_goes_back_if_the_replacement_fails_at_once),
 		cmocka_unit_test(test_change_of_routes_signals_nothing),
 		cmocka_unit_test(test_prefix_takes_the_first_tunnel_that_is_up),
 		cmocka_unit_test(test_tunnel_with_ldp_comes_first),
