@@ -84,7 +84,7 @@ def test_entries_show_in_zebras_tables(lab, te):
     assert arrives(te, te.tail)
     hop = {"type": "RSVP", "outLabel": 200, "nexthop": lab["tail"].to("plr").ipv4}
     lab["plr"].expect("show mpls table json", {"100": {"installed": True, "nexthops": [hop]}})
-    assert f"r>* {TARGET}/32 [7/0]" in lab["head"].vtysh("show ip route")
+    assert f"r>* {TARGET}/32 [0/0]" in lab["head"].vtysh("show ip route")
 
     te.plr.request("delete", label=100)
     lab["plr"].expect("show mpls table json", {"100": None})

@@ -179,7 +179,8 @@ def test_install_destination_and_bound_interface(lab):
     r1, r4 = lab["r1"], lab["r4"]
     configure_tunnel(r1, "t", f"destination {r4.ipv4}", "install-destination", "bind-interface te0")
     label = wait_tunnel(r1, "t", routes=[{"prefix": f"{r4.ipv4}/32", "active": True}])["outLabel"]
-    r1.expect("show ip route rsvp json", {f"{r4.ipv4}/32": [{"protocol": "rsvp"}]})
+    # It beats the static route that the Path has followed.
+    r1.expect("show ip route rsvp json", {f"{r4.ipv4}/32": [{"selected": True}]})
 
     r1.configure(f"ip route {TARGET}/32 te0")
     with Capture(r1, "r2") as capture:
