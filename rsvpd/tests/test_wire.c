@@ -66,7 +66,7 @@ static const uint8_t sero_bytes[] = {
 };
 /* clang-format on */
 
-#define assert_bytes(buf, expected)                                                                \
+#define assert_wrote(buf, expected)                                                                \
 	do {                                                                                       \
 		assert_int_equal((buf).len, sizeof(expected));                                     \
 		assert_memory_equal((buf).data, (expected), sizeof(expected));                     \
@@ -141,7 +141,7 @@ static void test_path_is_written(void **state)
 	msg.adspec = rsvp_take(&msg.rro, RSVP_ADSPEC_LEN);
 
 	rsvp_encode(&msg, &out);
-	assert_bytes(out, path_bytes);
+	assert_wrote(out, path_bytes);
 }
 
 static void test_shared_explicit_resv(void **state)
@@ -161,7 +161,7 @@ static void test_shared_explicit_resv(void **state)
 	rsvp_flowspec_put(&flowspec, path.tspec, 1280);
 	assert_true(rsvp_span_same(rsvp_buf_span(&flowspec), msg.flows[1].flowspec));
 	rsvp_encode(&msg, &out);
-	assert_bytes(out, resv_bytes);
+	assert_wrote(out, resv_bytes);
 }
 
 static void test_checksum(void **state)
@@ -198,7 +198,7 @@ static void test_egress_protection_sero(void **state)
 
 	rsvp_msg_init(&msg, RSVP_MSG_PATH);
 	rsvp_egress_sero_set(&msg, &sero, &out);
-	assert_bytes(out, sero_bytes);
+	assert_wrote(out, sero_bytes);
 	assert_int_equal(msg.others[0].class_num, 200);
 	assert_int_equal(rsvp_egress_sero_find(&msg, &read), 0);
 	assert_ip(&read.branch, "10.0.0.3");
