@@ -28,13 +28,17 @@ bool tac_enabled(void)
 
 void tac_raise_sequence_number(void)
 {
+	struct timeval now;
+	uint32_t least;
+
 	/*
 	 * ldpd counts from zero at each start.  A peer that has backed off
 	 * waits for a higher number than the last it saw, restart or not, and
-	 * the time of day is one.
+	 * the time of day is one.  It is in tenths of a second, so that a run
+	 * of changes does not get ahead of it.
 	 */
-	uint32_t least = tac_enabled() ? time(NULL) : 0;
-
+	gettimeofday(&now, NULL);
+	least = tac_enabled() ? (uint32_t)(now.tv_sec * 10 + now.tv_usec / 100000) : 0;
 	global.conf_seqnum = MAX(global.conf_seqnum + 1, least);
 }
 
