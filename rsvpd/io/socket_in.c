@@ -112,7 +112,7 @@ static struct sink {
 	ifindex_t ifindex;
 	int ipv4_fd;
 	int ipv6_fd;
-} * sinks;
+} *sinks;
 
 static bool label_ends_here(mpls_label_t label)
 {

@@ -144,7 +144,7 @@ static bool record(struct sim_node *node, const struct sim_port *to,
 	assert_int_equal(msg.send_ttl, packet->ttl);
 
 	if (sim->n_log % 1024 == 0)
-		sim->log = realloc(sim->log, (sim->n_log + 1024) * sizeof(*sim->log));
+		sim->log = XREALLOC(MTYPE_TMP, sim->log, (sim->n_log + 1024) * sizeof(*sim->log));
 	message = &sim->log[sim->n_log++];
 	*message = (struct sim_message){ sim->now, node, to ? to->node : NULL, *packet, msg.type };
 	message->packet.data.data = memcpy(malloc(packet->data.len), packet->data.data,
@@ -534,7 +534,7 @@ void sim_free(struct sim *sim)
 	queue_fini(&sim->events->queue);
 	sim_clear_log(sim);
 	rsvp_ted_free(sim->ted);
-	free(sim->log);
+	XFREE(MTYPE_TMP, sim->log);
 	free(sim->events);
 	free(sim);
 }

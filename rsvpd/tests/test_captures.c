@@ -43,7 +43,7 @@ static void load(struct capture *capture, const char *name)
 	bool big_endian;
 	FILE *file;
 
-	capture->n_messages = 0;
+	*capture = (struct capture){};
 	snprintf(path, sizeof(path), "%s/%s", folder ? folder : "", name);
 	file = folder ? fopen(path, "rb") : NULL;
 	if (!file) {

@@ -72,6 +72,7 @@ static void revive(struct sim_node *node, const struct wish *wishes)
 static void replay_damaged(struct sim *sim)
 {
 	const struct sim_message *message;
+	size_t back;
 	RSVP_BUF(bytes, RSVP_MAX_MSG);
 
 	if (!sim->n_log)
@@ -82,8 +83,8 @@ static void replay_damaged(struct sim *sim)
 			continue;
 		rsvp_put_span(&bytes, message->packet.data);
 		/* Not the refresh period: state would outlast the test. */
-		bytes.data[bytes.len - 1 - sim_random(sim) % (bytes.len / 2)] ^=
-			1 << sim_random(sim) % 8;
+		back = sim_random(sim) % (1 + bytes.len / 2);
+		bytes.data[bytes.len - 1 - back] ^= 1 << sim_random(sim) % 8;
 		rsvp_set_checksum(&bytes);
 		sim_inject(message->from->ports[i], rsvp_buf_span(&bytes));
 		return;

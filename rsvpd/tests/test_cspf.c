@@ -87,23 +87,14 @@ static const char *route_in(struct ls_ted **igps, size_t n_igps, struct rsvp_csp
 	return text + 1;
 }
 
-#define LOOSE(router)                                                                              \
-	{                                                                                          \
-		id_of(router), false                                                               \
-	}
-#define STRICT(link, router)                                                                       \
-	{                                                                                          \
-		address(link, router), true                                                        \
-	}
+#define LOOSE(router)	     { id_of(router), false }
+#define STRICT(link, router) { address(link, router), true }
 #define VIA(...)                                                                                   \
 	.waypoints = (struct rsvp_waypoint[]){ __VA_ARGS__ },                                      \
 	.n_waypoints = sizeof((struct rsvp_waypoint[]){ __VA_ARGS__ }) /                           \
 		       sizeof(struct rsvp_waypoint)
 #define TO(router) VIA(LOOSE(router))
-#define ONLY(addr)                                                                                 \
-	{                                                                                          \
-		(struct ipaddr[]){ addr }, 1                                                       \
-	}
+#define ONLY(addr) { (struct ipaddr[]){ addr }, 1 }
 #define assert_route(igp, expected, ...)                                                           \
 	assert_string_equal(route_in(&(igp), 1, (struct rsvp_cspf_request){ __VA_ARGS__ }),        \
 			    (expected))

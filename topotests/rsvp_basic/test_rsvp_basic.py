@@ -106,7 +106,8 @@ def test_hop_by_hop(lab, family):
             messages = capture.assert_well_formed("rsvp")
             assert {"1", "2", "5"} <= {message["rsvp.msg"] for message in messages}
             for message in messages:
-                dscp = "ip.dsfield.dscp" if family == "ipv4" else "ipv6.tclass.dscp"
+                # Neighbours of the other family, from earlier tests, still say Hello.
+                dscp = "ipv6.tclass.dscp" if "ipv6" in message else "ip.dsfield.dscp"
                 assert message[dscp] == "48"
                 if message["rsvp.msg"] in ("1", "5"):
                     assert message[f"{ip}.src"] == getattr(r1, family)
