@@ -15,7 +15,8 @@ TIMEOUT = 30.0
 def wait_for(probe: Callable[[], Optional[T]], what: str = "", timeout: float = TIMEOUT) -> T:
     """Call probe until it returns something true, and return that.
 
-    A probe may also fail by assertion; the last one is shown if time runs out.
+    A probe may also fail by assertion, or by reaching for state that is not there
+    yet; the last failure is shown if time runs out.
     """
     __tracebackhide__ = True
     deadline = time.monotonic() + timeout * TIME_SCALE
@@ -29,6 +30,8 @@ def wait_for(probe: Callable[[], Optional[T]], what: str = "", timeout: float = 
             reason = f"got {result!r}"
         except AssertionError as error:
             reason = str(error)
+        except (LookupError, TypeError, ValueError) as error:
+            reason = repr(error)
         if last_try:
             raise AssertionError(f"waited {timeout:g} s for {what or 'a condition'}: {reason}")
         time.sleep(pause * TIME_SCALE)
