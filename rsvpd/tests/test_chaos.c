@@ -71,9 +71,10 @@ static void revive(struct sim_node *node, const struct wish *wishes)
 /* A scripted neighbour repeats one of the logged messages, damaged. */
 static void replay_damaged(struct sim *sim)
 {
+	uint8_t data[RSVP_MAX_MSG] = {};
+	struct rsvp_buf bytes = { .data = data, .size = sizeof(data) };
 	const struct sim_message *message;
 	size_t back;
-	RSVP_BUF(bytes, RSVP_MAX_MSG);
 
 	if (!sim->n_log)
 		return;
