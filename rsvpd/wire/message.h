@@ -42,7 +42,6 @@ enum rsvp_obj {
 	RSVP_OBJ_FLOWSPEC,
 	RSVP_OBJ_FILTER,
 	RSVP_OBJ_LABEL,
-	RSVP_OBJ_COUNT,
 };
 
 #define RSVP_BIT(name)	     (1U << RSVP_OBJ_##name)

@@ -15,8 +15,6 @@
 
 /* The most routers on a path that we compute, configure or look into. */
 #define RSVP_MAX_HOPS 64
-/* Room for an ERO of that many hops. */
-#define RSVP_MAX_ERO (RSVP_MAX_HOPS * 20 + 40)
 
 struct rsvp_subobject {
 	uint8_t type;
